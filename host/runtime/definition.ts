@@ -1,0 +1,70 @@
+import type { CallParameters } from "../abi/call-parameters.js";
+import type { ModuleInterface } from "../abi/types.js";
+
+export type Role = "facade" | "pure" | "effector";
+
+/** A module with what it is granted. Every path is an absolute path of the host. */
+export interface ModuleDefinition {
+  /** The name under which later modules import from this one. */
+  readonly name: string;
+  readonly wasm: Uint8Array;
+  /** Enforced at load. Without it the role follows from the module's place and grants. */
+  readonly role?: Role;
+  readonly loggerEnabled?: boolean;
+  readonly loggingMask?: number;
+  /** Bytes that the module may grow beyond its initial memory. */
+  readonly heapAllowance?: number;
+  readonly envs?: Readonly<Record<string, string>>;
+  /** Guest path to host directory. */
+  readonly mappedDirs?: Readonly<Record<string, string>>;
+  /** Import name to executable. */
+  readonly mountedBinaries?: Readonly<Record<string, string>>;
+  /** Grants the service's database, through the `sqlite` host module. */
+  readonly sqlite?: boolean;
+}
+
+export interface ServiceDefinition {
+  /** Names the service in errors and logs. */
+  readonly name: string;
+  /** In load order; the last one is the facade. */
+  readonly modules: readonly ModuleDefinition[];
+  /** Bytes for the memories of all modules together. */
+  readonly memoryLimit?: number;
+  readonly callTimeoutMs?: number;
+  /** Where the database is kept, if a module is granted it. */
+  readonly databaseFile?: string;
+  readonly databaseQuota?: number;
+}
+
+export interface ModuleLog {
+  readonly module: string;
+  readonly level: "error" | "warn" | "info" | "debug" | "trace";
+  readonly message: string;
+}
+
+export interface ServiceOptions {
+  /** Runs the service on this thread, with no call timeout. Default false. */
+  readonly inline?: boolean;
+  /** Receives what the modules log and print. Default: write it to stderr. */
+  readonly onLog?: (log: ModuleLog) => void;
+}
+
+export interface LoadedModule {
+  readonly name: string;
+  readonly role: Role;
+  readonly interface: ModuleInterface;
+}
+
+/** A running service. It takes one call at a time, in the order of arrival. */
+export interface Service {
+  /** In load order; the last one is the facade. */
+  readonly modules: readonly LoadedModule[];
+  /**
+   * Calls a function of the facade, with arguments by position or by name.
+   * Bytes come back as Uint8Array, and integers past 2^53 as bigint.
+   */
+  call(fn: string, args?: unknown, parameters?: CallParameters): Promise<unknown>;
+  /** The size of each module's memory in bytes, by module name. */
+  memory(): Promise<Record<string, number>>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,13 @@
+// Builds dist/ and artifacts/. Each step skips what has not changed.
+import { spawnSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+
+const steps = [["node_modules/typescript/bin/tsc"]];
+
+for (const step of steps) {
+  // Progress goes to stderr, since `npm pack` prints its result on stdout after running this.
+  const { status } = spawnSync(process.execPath, step, { cwd: root, stdio: ["ignore", 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
