@@ -1,0 +1,38 @@
+/** Where an argument came from. Field names are those of the wire and of Aqua. */
+export class Tetraplet {
+  peer_pk: string = "";
+  service_id: string = "";
+  function_name: string = "";
+  lens: string = "";
+}
+
+/** The particle that a call belongs to. */
+export class Particle {
+  id: string = "";
+  /** The peer that signed and sent the particle. */
+  initPeerId: string = "";
+  /** Milliseconds since the epoch. */
+  timestamp: u64 = 0;
+  /** Milliseconds. */
+  ttl: u32 = 0;
+  script: string = "";
+  signature: Uint8Array = new Uint8Array(0);
+  /** With the id, names the particle's vault. */
+  token: string = "";
+}
+
+export class CallParameters {
+  particle: Particle = new Particle();
+  serviceId: string = "";
+  /** The peer that created the service. */
+  ownerId: string = "";
+  /** The node that runs the service. */
+  hostId: string = "";
+  workerId: string = "";
+  /** For each argument of the facade's function, one tetraplet, or one for each element of a canon stream. */
+  tetraplets: Tetraplet[][] = [];
+}
+
+/** What the host knows about the call being served. It is copied in each time, so ask once in a call. */
+@external("__marine_host_api_v3", "get_call_parameters")
+export declare function callParameters(): CallParameters;

@@ -1,0 +1,5 @@
+export { CallParameters, callParameters, Particle, Tetraplet } from "./call-parameters";
+export { ed25519_verify, sha256 } from "./crypto";
+export { log } from "./log";
+export { MountedBinaryResult } from "./mounted-binary";
+export { Utf8 } from "./utf8";

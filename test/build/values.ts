@@ -1,0 +1,48 @@
+const point = (x, label) => ({ x, label });
+
+export const everything = {
+  flag: true,
+  tiny: -128,
+  byte: 255,
+  short: -32768,
+  word: 65535,
+  int: -(2 ** 31),
+  count: 2 ** 32 - 1,
+  long: -(2 ** 53 - 1),
+  huge: 2 ** 53 - 1,
+  single: 0.5,
+  double: 0.1,
+  text: "żółw 🐢",
+  bytes: [0, 255],
+  origin: point(1, "origin"),
+  paths: [[], [point(2, ""), point(3, "c")]],
+  names: ["", "Ann"],
+};
+
+/** For each echo_ function of the fixtures, values in their JSON form. */
+export const samples = {
+  bool: [true, false],
+  i8: [-128, 127],
+  u8: [0, 255],
+  i16: [-32768, 32767],
+  u16: [65535],
+  i32: [-(2 ** 31), 2 ** 31 - 1],
+  u32: [2 ** 31 - 1],
+  i64: [-(2 ** 53 - 1)],
+  u64: [2 ** 53 - 1],
+  f32: [0.5],
+  f64: [0.1],
+  string: ["", "Ann", "sixteen letters.", "a long run of ASCII, and then: é", "😀\0€", "long ".repeat(9000)],
+  utf8: ["", "żółw", "é".repeat(5000)],
+  bytes: [[], [1, 2, 255], Array.from({ length: 5000 }, (_, index) => index % 251)],
+  byte_array: [[], [7, 8]],
+  bools: [[true, false, true]],
+  longs: [[-1, 2 ** 40]],
+  doubles: [[0.1, -2.5], Array.from({ length: 600 }, (_, index) => index + 0.5)],
+  nested: [[], [[], ["a", ""], ["ü"]]],
+  blobs: [[[1], [], [2, 3]]],
+  record: [everything],
+  points: [Array.from({ length: 2000 }, (_, index) => point(index, `point ${index}`))],
+  page: [{ items: ["a", "b"] }],
+  enum: [1],
+};
