@@ -1,0 +1,55 @@
+import type { CompiledAqua } from "../client/aqua/definitions.js";
+import { AquaError } from "./errors.js";
+import { readSources } from "./sources.js";
+import { Stage } from "./stage.js";
+
+export interface CompileOptions {
+  /** Folders to search for imports, after that of the importing file and before `node_modules`. */
+  readonly imports?: readonly string[];
+  /** Values for constants that are declared with `?=`, each as `NAME=LITERAL`. */
+  readonly constants?: readonly string[];
+  /** Compiles this function alone, whether the file exports it or not. */
+  readonly only?: string;
+  /** Leaves out the hop through the caller's relay, for scripts that a node starts. */
+  readonly noRelay?: boolean;
+  /** Lets a function without a result resolve once it is sent. By default it reports back, and so do its failures. */
+  readonly noEmptyResponse?: boolean;
+  readonly onWarning?: (message: string) => void;
+  /** Hears of each file before it is read. */
+  readonly onFile?: (path: string) => void;
+}
+
+/** Compiles what an Aqua file exports. The file and its imports may be written for any earlier compiler. */
+export async function compileAqua(file: string, options: CompileOptions = {}): Promise<CompiledAqua> {
+  const { imports = [], constants = [], noRelay = false, noEmptyResponse = false } = options;
+  const stage = new Stage(await readSources(file, imports, options.onFile), options.only);
+  const { compileFromPath } = await import("@fluencelabs/aqua-api");
+  const result = await stage
+    .use((filePath) =>
+      compileFromPath({ filePath, constants: [...constants], noRelay, noEmptyResponse, logLevel: "off" }),
+    )
+    .catch((cause: Error) => {
+      throw new AquaError(`${file}: the Aqua compiler failed: ${cause.message}`, { cause });
+    });
+
+  const messages = (texts: string[]): string[] => [...new Set(texts.map((text) => stage.translate(text)))];
+  const errors = messages(result.errors).join("\n");
+  const available = /has no \S+ declaration or import.*available functions: (.*)/.exec(errors)?.[1];
+  if (options.only && available) throw new AquaError(`${file} has no function "${options.only}"; it has ${available}`);
+  if (errors) throw new AquaError(errors);
+  // Nobody can act on a warning about an installed library.
+  for (const warning of messages(result.warnings)) if (!/^.*node_modules/.test(warning)) options.onWarning?.(warning);
+  const functions = Object.entries(result.functions).map(([name, { funcDef, script }]) => [
+    name,
+    { definition: { functionName: name, arrow: plain(funcDef.arrow) }, script },
+  ]);
+  return { functions: Object.fromEntries(functions), services: plain(result.services) as CompiledAqua["services"] };
+}
+
+/** The compiler's objects keep their fields under Scala.js names, such as `Laqua_js_NilTypeDefJs__f_tag`. */
+function plain(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(plain);
+  if (typeof value !== "object" || value === null) return value;
+  const fields = Object.entries(value).map(([key, field]) => [key.replace(/^Laqua_js_\w+?__f_/, ""), plain(field)]);
+  return Object.fromEntries(fields.filter(([, field]) => field !== undefined));
+}

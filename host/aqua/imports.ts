@@ -1,0 +1,47 @@
+import { realpathSync, statSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join, resolve } from "node:path";
+import { packageFile } from "../build/package-files.js";
+
+const AQUA_LIB = "@fluencelabs/aqua-lib/";
+
+/** The libraries that ship with Skerry, by the name under which they are imported. */
+const LIBRARIES = new Map([
+  ["skerry/registry.aqua", "services/registry/aqua/registry.aqua"],
+  ["skerry/trust-graph.aqua", "services/trust-graph/aqua/trust-graph.aqua"],
+  ["skerry/pubsub.aqua", "services/aqua-dht/aqua/pubsub.aqua"],
+]);
+
+/** The real path of the file that an `import` or `use` names, if there is one. */
+export function resolveImport(specifier: string, importer: string, directories: readonly string[]): string | undefined {
+  const name = specifier.endsWith(".aqua") ? specifier : `${specifier}.aqua`;
+  const library = LIBRARIES.get(name);
+  const candidates = [
+    ...[dirname(importer), ...directories].map((directory) => resolve(directory, name)),
+    ...(library ? [packageFile(library)] : []),
+    // Each published library pins another aqua-lib, and two of them in one program would clash. Ours serves them all.
+    ...(name.startsWith(AQUA_LIB) ? [inAquaLib(name.slice(AQUA_LIB.length))] : []),
+    ...ancestorsOf(importer).map((directory) => join(directory, "node_modules", name)),
+    // The first compilers had this file built in.
+    ...(name === "builtin.aqua" ? [inAquaLib(name)] : []),
+  ];
+  const found = candidates.find(isFile);
+  return found && realpathSync(found);
+}
+
+function inAquaLib(name: string): string {
+  return join(dirname(createRequire(import.meta.url).resolve(`${AQUA_LIB}package.json`)), name);
+}
+
+function ancestorsOf(path: string): string[] {
+  const parent = dirname(path);
+  return parent === path ? [] : [parent, ...ancestorsOf(parent)];
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
