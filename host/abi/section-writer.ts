@@ -1,6 +1,7 @@
 // Writes the `interface-types` custom section. Skerry reads only the signatures in it; the adapters, programs for a
 // small stack machine that convert each call, are there because Marine executes them.
-import type { Field, ModuleInterface, RecordType, ScalarKind, Signature, ValueType } from "./types.js";
+import { BLOCK, SCALARS, SECTION_NAME, STANDARD_EXPORTS, TAG } from "./section-codes.js";
+import type { Field, ModuleInterface, RecordType, Signature, ValueType } from "./types.js";
 
 const SECTION_VERSION = "0.27.0";
 const SDK_VERSION = "0.14.0";
@@ -9,23 +10,6 @@ const SDK_VERSION = "0.14.0";
 export const MAX_SECTION_COUNT = 127;
 
 type Bytes = readonly number[];
-
-/** For each scalar: its type tag, and the opcodes that convert it to and from a core value. */
-const SCALARS: Readonly<Record<ScalarKind, { tag: number; toCore?: number; fromCore?: number }>> = {
-  bool: { tag: 0x0b, toCore: 0x3f, fromCore: 0x3e },
-  i8: { tag: 0x00, toCore: 0x0a, fromCore: 0x02 },
-  i16: { tag: 0x01, toCore: 0x0b, fromCore: 0x04 },
-  i32: { tag: 0x02, toCore: 0x0c, fromCore: 0x06 },
-  i64: { tag: 0x03, toCore: 0x11, fromCore: 0x09 },
-  u8: { tag: 0x04, toCore: 0x1a, fromCore: 0x12 },
-  u16: { tag: 0x05, toCore: 0x1b, fromCore: 0x14 },
-  u32: { tag: 0x06, toCore: 0x1c, fromCore: 0x16 },
-  u64: { tag: 0x07, toCore: 0x21, fromCore: 0x19 },
-  f32: { tag: 0x08 },
-  f64: { tag: 0x09 },
-};
-const TAG = { string: 0x0a, coreI32: 0x0c, coreI64: 0x0d, record: 0x0e, array: 0x36, bytes: 0x3c };
-const BLOCK = { types: 0, imports: 1, adapters: 2, exports: 3, implementations: 4, version: 5 };
 
 const argument = (index: number): Bytes => [0x00, ...leb(index)];
 const call = (index: number): Bytes => [0x01, ...leb(index)];
@@ -39,18 +23,6 @@ const [ALLOCATE, RELEASE, GET_SIZE, GET_POINTER, SET_SIZE, SET_POINTER] = [
 ];
 const [LOWER_STRING, STRING_SIZE, DUPLICATE, SWAP, PUSH_BYTE_TAG] = [[0x23], [0x24], [0x34], [0x35], [0x40, 1]];
 
-/** The exports that every module has, in the order of the calls above, with their declared argument and result. */
-const STANDARD_EXPORTS = [
-  { name: "allocate", parameter: "size", returns: true },
-  { name: "release_objects" },
-  { name: "get_result_size", returns: true },
-  { name: "get_result_ptr", returns: true },
-  { name: "set_result_size", parameter: "result_size" },
-  { name: "set_result_ptr", parameter: "result_ptr" },
-];
-
-export const STANDARD_EXPORT_NAMES: readonly string[] = STANDARD_EXPORTS.map(({ name }) => name);
-
 export class SectionLimitError extends Error {
   override readonly name = "SectionLimitError";
 }
@@ -58,7 +30,7 @@ export class SectionLimitError extends Error {
 /** Returns `wasm` with the two custom sections that make it a Marine module. */
 export function withInterfaceSection(wasm: Uint8Array, moduleInterface: ModuleInterface): Uint8Array {
   const sections = [
-    ...customSection("interface-types", encodeInterface(moduleInterface)),
+    ...customSection(SECTION_NAME, encodeInterface(moduleInterface)),
     ...customSection("__fluence_sdk_version", utf8(SDK_VERSION)),
   ];
   const module = new Uint8Array(wasm.length + sections.length);

@@ -64,7 +64,8 @@ function toolchainDigest(): string {
   const ownFiles = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) =>
     file.endsWith(extension),
   );
-  const files = [...ownFiles.sort(), `../abi/section-writer${extension}`].map((file) => join(folder, file));
+  const sectionFiles = ["codes", "writer"].map((part) => `../abi/section-${part}${extension}`);
+  const files = [...ownFiles.sort(), ...sectionFiles].map((file) => join(folder, file));
   toolchain = digest([...files, join(dependencyDirectory("assemblyscript"), "package.json")].map(digestOfFile).join());
   return toolchain;
 }

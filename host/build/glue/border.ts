@@ -11,7 +11,8 @@ import {
   Type,
 } from "assemblyscript";
 import { libraryFiles } from "assemblyscript/asc";
-import { encodeInterface, SectionLimitError, STANDARD_EXPORT_NAMES } from "../../abi/section-writer.js";
+import { STANDARD_EXPORT_NAMES } from "../../abi/section-codes.js";
+import { encodeInterface, SectionLimitError } from "../../abi/section-writer.js";
 import type { Signature } from "../../abi/types.js";
 import { CommonFlags, ElementKind, LiteralKind } from "../compiler-enums.js";
 import { DeclarationError, type Shape, Shapes } from "./shapes.js";

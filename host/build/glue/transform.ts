@@ -13,7 +13,7 @@ import {
   type Statement,
   type TypeDefinition,
 } from "assemblyscript";
-import { STANDARD_EXPORT_NAMES } from "../../abi/section-writer.js";
+import { STANDARD_EXPORT_NAMES } from "../../abi/section-codes.js";
 import type { ImportSignature, ModuleInterface } from "../../abi/types.js";
 import { CommonFlags, DecoratorFlags, ElementKind, NodeKind } from "../compiler-enums.js";
 import { type Border, type ImportedFunction, readBorder, WASI_MODULE } from "./border.js";

@@ -1,0 +1,128 @@
+// Checks what a caller passes, before the module sees any of it.
+//
+// A value that passes comes out plain: a record as the array of its fields, bytes as a Uint8Array.
+import { formatSignature, formatType } from "./describe.js";
+import { ArgumentError } from "./errors.js";
+import { preview } from "./json.js";
+import { perType } from "./layout.js";
+import type { Field, IntegerKind, Signature, ValueType } from "./types.js";
+
+type Check = (value: unknown) => unknown;
+
+/** Gathers the path to a bad value while the checks around it unwind. */
+class Mismatch extends Error {
+  path = "";
+}
+
+const NO_ARGUMENTS: readonly unknown[] = [];
+
+/** Takes arguments as an array by position, an object by name, null for none, or the one argument if it is neither. */
+export function argumentChecker(signature: Signature): (args: unknown) => unknown[] {
+  const check = fieldsChecker(signature.parameters, "argument");
+  return (args) => {
+    try {
+      return check(args === undefined || args === null ? NO_ARGUMENTS : isComposite(args) ? args : [args]);
+    } catch (error) {
+      if (!(error instanceof Mismatch)) throw error;
+      const place = error.path ? `${signature.name}: argument ${error.path.slice(1)}` : formatSignature(signature);
+      throw new ArgumentError(`${place}: ${error.message}`);
+    }
+  };
+}
+
+const checkerOf = perType((type): Check => {
+  if (type.kind === "array") return arrayChecker(type, checkerOf(type.element));
+  if (type.kind === "bytes") {
+    const checkEach = arrayChecker(type, integerChecker("u8"));
+    return (value) => (value instanceof Uint8Array ? value : Uint8Array.from(checkEach(value) as number[]));
+  }
+  if (type.kind === "record") {
+    const check = fieldsChecker(type.fields, "field");
+    return (value) => (isComposite(value) ? check(value) : mismatch(`record ${type.name}`, value));
+  }
+  if (type.kind === "string") return (value) => (typeof value === "string" ? value : unwrap(type, value));
+  if (type.kind === "bool") return (value) => (typeof value === "boolean" ? value : unwrap(type, value));
+  if (type.kind !== "f32" && type.kind !== "f64") return integerChecker(type.kind);
+  return (value) => (typeof value === "number" || typeof value === "bigint" ? Number(value) : unwrap(type, value));
+});
+
+function integerChecker(kind: IntegerKind): Check {
+  const bits = BigInt(kind.slice(1));
+  const min = kind.startsWith("u") ? 0n : -(1n << (bits - 1n));
+  const max = min + (1n << bits) - 1n;
+  const [low, high] = [Number(min), Number(max)];
+  return (value) => {
+    if (Number.isSafeInteger(value) && (value as number) >= low && (value as number) <= high) return value;
+    if (typeof value === "bigint" && value >= min && value <= max) return bits === 64n ? value : Number(value);
+    if (typeof value !== "number" && typeof value !== "bigint") return unwrap({ kind }, value);
+    const inexact = bits === 64n && Number.isInteger(value) && value >= low && value <= high;
+    return mismatch(
+      inexact ? `${kind}, as a bigint past 2^53` : `${kind}, a whole number from ${min} to ${max}`,
+      value,
+    );
+  };
+}
+
+function arrayChecker(type: ValueType, checkElement: Check): Check {
+  return (value) => {
+    const items = ArrayBuffer.isView(value) && !(value instanceof DataView) ? Array.from(value as Uint8Array) : value;
+    if (!Array.isArray(items)) return mismatch(formatType(type), value);
+    const checked: unknown[] = [];
+    try {
+      while (checked.length < items.length) checked.push(checkElement(items[checked.length]));
+      return checked;
+    } catch (error) {
+      throw within(`[${checked.length}]`, error);
+    }
+  };
+}
+
+function fieldsChecker(fields: readonly Field[], noun: string): (value: object) => unknown[] {
+  const names = fields.map(({ name }) => name);
+  const checks = fields.map(({ type }) => checkerOf(type));
+  return (value) => {
+    const byPosition = Array.isArray(value);
+    if (byPosition && value.length !== names.length) {
+      throw new Mismatch(`expected ${names.length} ${noun}${names.length === 1 ? "" : "s"}, but got ${value.length}`);
+    }
+    if (!byPosition) checkNames(Object.keys(value), names, noun);
+    const given = value as Record<string | number, unknown>;
+    const checked: unknown[] = [];
+    try {
+      for (let index = 0; index < checks.length; index++) {
+        checked.push((checks[index] as Check)(given[byPosition ? index : (names[index] as string)]));
+      }
+      return checked;
+    } catch (error) {
+      throw within(`.${names[checked.length]}`, error);
+    }
+  };
+}
+
+/** A missing name shows when its value is checked. */
+function checkNames(given: readonly string[], names: readonly string[], noun: string): void {
+  for (let index = 0; index < given.length; index++) {
+    const name = given[index] as string;
+    if (name === names[index] || names.includes(name)) continue;
+    throw new Mismatch(`there is no ${noun} ${preview(name)}; expected ${names.join(", ") || "none"}`);
+  }
+}
+
+/** AIR's streams make arrays of one out of single values, so Marine takes those for a scalar or string. */
+function unwrap(type: ValueType, value: unknown): unknown {
+  const isWrapped = Array.isArray(value) && value.length === 1 && !Array.isArray(value[0]);
+  return isWrapped ? checkerOf(type)(value[0]) : mismatch(formatType(type), value);
+}
+
+function isComposite(value: unknown): value is object {
+  return typeof value === "object" && value !== null && !ArrayBuffer.isView(value);
+}
+
+function mismatch(expected: string, value: unknown): never {
+  throw new Mismatch(`expected ${expected}, but got ${value === undefined ? "nothing" : preview(value)}`);
+}
+
+function within(step: string, error: unknown): unknown {
+  if (error instanceof Mismatch) error.path = step + error.path;
+  return error;
+}

@@ -1,0 +1,56 @@
+import type { Field, ModuleInterface, RecordType, Signature, ValueType } from "./types.js";
+
+type Pairs = readonly (readonly [name: string, type: string])[];
+
+/** An interface as `srv.get_interface` gives it. */
+export interface InterfaceDescription {
+  readonly function_signatures: readonly {
+    readonly name: string;
+    readonly arguments: Pairs;
+    readonly output_types: readonly string[];
+  }[];
+  readonly record_types: readonly { readonly name: string; readonly id: number; readonly fields: Pairs }[];
+}
+
+export function describeInterface({ exports }: ModuleInterface): InterfaceDescription {
+  const pairs = (fields: readonly Field[]): Pairs => fields.map(({ name, type }) => [name, formatType(type)]);
+  return {
+    function_signatures: exports.map(({ name, parameters, result }) => ({
+      name,
+      arguments: pairs(parameters),
+      output_types: result ? [formatType(result)] : [],
+    })),
+    record_types: recordsOf(exports).map(({ name, fields }, id) => ({ name, id, fields: pairs(fields) })),
+  };
+}
+
+/** The records that the signatures use, each after those that it contains. */
+export function recordsOf(signatures: readonly Signature[]): RecordType[] {
+  const records = new Set<RecordType>();
+  const visit = (type: ValueType | undefined): void => {
+    if (type?.kind === "array") visit(type.element);
+    if (type?.kind !== "record" || records.has(type)) return;
+    for (const field of type.fields) visit(field.type);
+    records.add(type);
+  };
+  for (const { parameters, result } of signatures) {
+    for (const { type } of parameters) visit(type);
+    visit(result);
+  }
+  return [...records];
+}
+
+/** Types are spelled as in Aqua. With `inFull`, a record's fields follow its name. */
+export function formatType(type: ValueType, inFull = false): string {
+  if (type.kind === "array") return `[]${formatType(type.element, inFull)}`;
+  if (type.kind === "record") return inFull ? `${type.name} { ${formatFields(type.fields, true)} }` : type.name;
+  return type.kind === "bytes" ? "[]u8" : type.kind;
+}
+
+export function formatSignature({ name, parameters, result }: Signature, inFull = false): string {
+  return `${name}(${formatFields(parameters, inFull)})${result ? ` -> ${formatType(result, inFull)}` : ""}`;
+}
+
+function formatFields(fields: readonly Field[], inFull: boolean): string {
+  return fields.map(({ name, type }) => `${name}: ${formatType(type, inFull)}`).join(", ");
+}

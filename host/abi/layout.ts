@@ -1,0 +1,72 @@
+// How values lie in a module's memory. Numbers are little-endian, and nothing is padded or aligned.
+//
+//   string, bytes, array   | pointer: u32 | length: u32 |  ->  UTF-8, bytes or packed elements
+//   record                 | pointer: u32 |                ->  packed fields, in declared order
+import type { RecordType, ValueType } from "./types.js";
+
+/** For each kind of type: its bytes in a record or array, and the tag that `allocate` takes for an array of it. */
+const LAYOUTS: Readonly<Record<ValueType["kind"], readonly [size: number, allocationTag: number]>> = {
+  bool: [1, 0],
+  u8: [1, 1],
+  u16: [2, 2],
+  u32: [4, 3],
+  u64: [8, 4],
+  i8: [1, 5],
+  i16: [2, 6],
+  i32: [4, 7],
+  i64: [8, 8],
+  f32: [4, 9],
+  f64: [8, 10],
+  string: [8, 3],
+  bytes: [8, 3],
+  array: [8, 3],
+  record: [4, 3],
+};
+
+export const BYTE_TAG = 1;
+
+export function sizeOf({ kind }: ValueType): number {
+  return LAYOUTS[kind][0];
+}
+
+export function allocationTag({ kind }: ValueType): number {
+  return LAYOUTS[kind][1];
+}
+
+export function hasLength({ kind }: ValueType): boolean {
+  return kind === "string" || kind === "bytes" || kind === "array";
+}
+
+/** Whether a value of this type lies in a block of its own, rather than in a wasm number. */
+export function isComplex(type: ValueType): boolean {
+  return hasLength(type) || type.kind === "record";
+}
+
+export function layOut({ fields }: RecordType): { offsets: number[]; size: number } {
+  let size = 0;
+  const offsets = fields.map(({ type }) => {
+    size += sizeOf(type);
+    return size - sizeOf(type);
+  });
+  return { offsets, size };
+}
+
+/** Values cross by position and type; names play no part. */
+export function sameLayout(a: ValueType | undefined, b: ValueType | undefined): boolean {
+  if (a?.kind === "array" && b?.kind === "array") return sameLayout(a.element, b.element);
+  if (a?.kind === "record" && b?.kind === "record") return sameFields(a.fields, b.fields);
+  return a?.kind === b?.kind;
+}
+
+export function sameFields(a: RecordType["fields"], b: RecordType["fields"]): boolean {
+  return a.length === b.length && a.every(({ type }, index) => sameLayout(type, b[index]?.type));
+}
+
+/** Builds once for each type what `build` makes of it. */
+export function perType<Made>(build: (type: ValueType) => Made): (type: ValueType) => Made {
+  const made = new WeakMap<ValueType, Made>();
+  return (type) => {
+    if (!made.has(type)) made.set(type, build(type));
+    return made.get(type) as Made;
+  };
+}
