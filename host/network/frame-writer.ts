@@ -1,0 +1,89 @@
+import type { Stream } from "@libp2p/interface";
+import * as varint from "uint8-varint";
+import { Uint8ArrayList } from "uint8arraylist";
+
+/** A peer that reads nothing for this long loses its stream. */
+export const STALL_TIMEOUT_MS = 30_000;
+
+interface QueuedFrame extends PromiseWithResolvers<void> {
+  readonly frame: Uint8Array;
+}
+
+/**
+ * Writes frames in order to one long-lived stream, which it reopens when it must.
+ *
+ * A stream for each frame would be over ten times slower, and js-client never closes its half of one.
+ */
+export class FrameWriter {
+  readonly #open: () => Promise<Stream>;
+  readonly #maxQueuedBytes: number;
+  #stream: Stream | undefined;
+  #queue: QueuedFrame[] = [];
+  #queuedBytes = 0;
+  #flushing = false;
+
+  constructor(open: () => Promise<Stream>, maxQueuedBytes: number) {
+    this.#open = open;
+    this.#maxQueuedBytes = maxQueuedBytes;
+  }
+
+  async write(frame: Uint8Array): Promise<void> {
+    if (this.#queuedBytes + frame.length > this.#maxQueuedBytes) {
+      throw new RangeError(`it reads too slowly: ${this.#queuedBytes} bytes are waiting for it`);
+    }
+    const queued = { frame, ...Promise.withResolvers<void>() };
+    this.#queue.push(queued);
+    this.#queuedBytes += frame.length;
+    if (!this.#flushing) void this.#flush();
+    await queued.promise;
+  }
+
+  async #flush(): Promise<void> {
+    this.#flushing = true;
+    while (this.#queue.length > 0) {
+      const batch = this.#queue;
+      this.#queue = [];
+      try {
+        const bytes = new Uint8ArrayList();
+        for (const { frame } of batch) bytes.append(varint.encode(frame.length), frame);
+        await this.#send(bytes);
+        for (const { resolve } of batch) resolve();
+      } catch (error) {
+        for (const { reject } of batch) reject(error);
+      }
+      for (const { frame } of batch) this.#queuedBytes -= frame.length;
+    }
+    this.#flushing = false;
+  }
+
+  async #send(bytes: Uint8ArrayList): Promise<void> {
+    if (this.#stream?.writeStatus !== "writable") this.#stream = await this.#open();
+    if (!this.#stream.send(bytes)) await drained(this.#stream);
+  }
+}
+
+/** Waits until the stream has passed on all that it holds. Its own `onDrain` waits only the first time. */
+function drained(stream: Stream): Promise<void> {
+  if (stream.writeBufferLength === 0) return Promise.resolve();
+  const { promise, resolve, reject } = Promise.withResolvers<void>();
+  const stall = (): void => stream.abort(new Error(`it has read nothing for ${STALL_TIMEOUT_MS} ms`));
+  let timer = setTimeout(stall, STALL_TIMEOUT_MS);
+  const onProgress = (): void => {
+    clearTimeout(timer);
+    timer = setTimeout(stall, STALL_TIMEOUT_MS);
+  };
+  const onIdle = (): void => {
+    // An abort empties the buffer too; its close event follows.
+    if (stream.status === "open") resolve();
+  };
+  const onClose = ({ error }: { error?: Error }): void => reject(error ?? new Error("the stream was closed"));
+  stream.addEventListener("drain", onProgress);
+  stream.addEventListener("idle", onIdle);
+  stream.addEventListener("close", onClose);
+  return promise.finally(() => {
+    clearTimeout(timer);
+    stream.removeEventListener("drain", onProgress);
+    stream.removeEventListener("idle", onIdle);
+    stream.removeEventListener("close", onClose);
+  });
+}
