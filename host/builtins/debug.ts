@@ -1,0 +1,10 @@
+import { stringifyJson } from "../abi/json.js";
+import type { Handlers } from "../particle/call.js";
+import { variadic } from "./builtin.js";
+import { anything } from "./shapes.js";
+
+export const debugBuiltin: Handlers = {
+  stringify: variadic(anything, (values) =>
+    stringifyJson(values.length === 0 ? "<empty argument list>" : values.length === 1 ? values[0] : values),
+  ),
+};

@@ -1,0 +1,30 @@
+#!/usr/bin/env node
+import { Command } from "commander";
+import { packageVersion } from "../build/package-version.js";
+import { addCallCommand } from "./commands/call.js";
+import { addDeployCommand } from "./commands/deploy.js";
+import { addNodeCommand } from "./commands/node.js";
+import { addRunCommand } from "./commands/run.js";
+import { printFailure } from "./output.js";
+
+// A command's file only describes it. Its action imports the parts that do the work, so that each starts quickly.
+const COMMANDS = [addNodeCommand, addDeployCommand, addCallCommand, addRunCommand];
+
+const program = new Command("skerry")
+  .description("Runs multi-module WebAssembly services and composes them across a peer-to-peer network.")
+  .version(packageVersion())
+  .showHelpAfterError("(add --help for usage)");
+for (const addCommand of COMMANDS) addCommand(program);
+
+// A reader such as `head` may leave before we are done.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+  process.exit();
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  printFailure(error);
+  process.exitCode = 1;
+}

@@ -1,0 +1,41 @@
+import { randomBytes, randomUUID } from "node:crypto";
+import { existsSync } from "node:fs";
+import { link, mkdir, rm, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
+import { base58btc } from "multiformats/bases/base58";
+import { KEY_BYTES } from "../particle/identity.js";
+import { readTextFile } from "../runtime/text-file.js";
+
+export class KeyError extends Error {
+  override readonly name = "KeyError";
+}
+
+/** Reads a seed in base58. Errors name its source and never repeat the text, which is a secret. */
+export function parseSeed(text: string, source: string): Uint8Array {
+  const seed = /^[1-9A-HJ-NP-Za-km-z]{32,44}$/.test(text) ? base58btc.baseDecode(text) : undefined;
+  if (seed?.length !== KEY_BYTES) throw new KeyError(`${source} is not a ${KEY_BYTES}-byte Ed25519 seed in base58`);
+  return seed;
+}
+
+export async function readSeed(path: string): Promise<Uint8Array> {
+  return parseSeed((await readTextFile(path)).trim(), path);
+}
+
+export async function readOrCreateSeed(path: string): Promise<Uint8Array> {
+  if (!existsSync(path)) await createSeed(path);
+  return readSeed(path);
+}
+
+/** A link makes the file appear whole, and lets only one of two racing processes choose the key. */
+async function createSeed(path: string): Promise<void> {
+  const draft = `${path}.${randomUUID()}`;
+  await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+  await writeFile(draft, `${base58btc.baseEncode(randomBytes(KEY_BYTES))}\n`, { mode: 0o600, flush: true });
+  try {
+    await link(draft, path);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
+  } finally {
+    await rm(draft);
+  }
+}

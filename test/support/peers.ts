@@ -1,0 +1,26 @@
+import { randomBytes } from "node:crypto";
+import { createClient } from "../../host/client/index.js";
+import { identityOf } from "../../host/client/platform.js";
+import { createNode } from "../../host/index.js";
+import { atEnd, scratchDir } from "./scratch.js";
+
+/** Long enough for a loaded machine. No test that passes waits for it. */
+export const PATIENT_TTL = 100_000;
+
+export function newKey() {
+  const source = new Uint8Array(randomBytes(32));
+  return { keyPair: { type: "Ed25519", source }, peerId: identityOf(source).peerId };
+}
+
+/** A node on free loopback ports, which stops when the test file ends. */
+export async function startNode(options = {}) {
+  const node = await createNode({ dataDir: scratchDir(), tcpPort: 0, wsPort: 0, logLevel: "silent", ...options });
+  atEnd(() => node.stop());
+  return node;
+}
+
+export async function startClient(node, options = {}) {
+  const client = await createClient(node.addresses.ws, { defaultTtlMs: PATIENT_TTL, ...options });
+  atEnd(() => client.disconnect());
+  return client;
+}
