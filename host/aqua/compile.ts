@@ -1,4 +1,4 @@
-import type { CompiledAqua } from "../client/aqua/definitions.js";
+import { type CompiledAqua, type FunctionDefinition, membersOf } from "../client/aqua/definitions.js";
 import { AquaError } from "./errors.js";
 import { readSources } from "./sources.js";
 import { Stage } from "./stage.js";
@@ -21,13 +21,12 @@ export interface CompileOptions {
 
 /** Compiles what an Aqua file exports. The file and its imports may be written for any earlier compiler. */
 export async function compileAqua(file: string, options: CompileOptions = {}): Promise<CompiledAqua> {
-  const { imports = [], constants = [], noRelay = false, noEmptyResponse = false } = options;
+  const { imports = [], noRelay = false, noEmptyResponse = false } = options;
+  const constants = (options.constants ?? []).map(constantOf);
   const stage = new Stage(await readSources(file, imports, options.onFile), options.only);
   const { compileFromPath } = await import("@fluencelabs/aqua-api");
   const result = await stage
-    .use((filePath) =>
-      compileFromPath({ filePath, constants: [...constants], noRelay, noEmptyResponse, logLevel: "off" }),
-    )
+    .use((filePath) => compileFromPath({ filePath, constants, noRelay, noEmptyResponse, logLevel: "off" }))
     .catch((cause: Error) => {
       throw new AquaError(`${file}: the Aqua compiler failed: ${cause.message}`, { cause });
     });
@@ -39,11 +38,21 @@ export async function compileAqua(file: string, options: CompileOptions = {}): P
   if (errors) throw new AquaError(errors);
   // Nobody can act on a warning about an installed library.
   for (const warning of messages(result.warnings)) if (!/^.*node_modules/.test(warning)) options.onWarning?.(warning);
-  const functions = Object.entries(result.functions).map(([name, { funcDef, script }]) => [
-    name,
-    { definition: { functionName: name, arrow: plain(funcDef.arrow) }, script },
-  ]);
+  const functions = Object.entries(result.functions).map(([name, { funcDef, script }]) => {
+    const arrow = plain(funcDef.arrow) as FunctionDefinition["arrow"];
+    if (membersOf(arrow.domain).some(([key, type]) => key === "response" && type.tag === "arrow")) {
+      throw new AquaError(`${file}: ${name} has a callback named "response", as the compiler names its own; rename it`);
+    }
+    return [name, { definition: { functionName: name, arrow }, script }];
+  });
   return { functions: Object.fromEntries(functions), services: plain(result.services) as CompiledAqua["services"] };
+}
+
+/** The compiler wants a space on each side of the sign. */
+function constantOf(text: string): string {
+  const [, name, value] = /^\s*([A-Z][A-Z\d_]*)\s*=\s*("[^"]*"|-?[\d.]+|true|false)\s*$/.exec(text) ?? [];
+  if (!name) throw new AquaError(`a constant is written as NAME="text", NAME=42 or NAME=true, not as ${text}`);
+  return `${name} = ${value}`;
 }
 
 /** The compiler's objects keep their fields under Scala.js names, such as `Laqua_js_NilTypeDefJs__f_tag`. */

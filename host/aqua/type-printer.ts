@@ -18,7 +18,7 @@ export class TypePrinter {
   readonly #structs = new Map<string, { name: string; body: string }>();
 
   constructor(takenNames: readonly string[], bigint: boolean) {
-    this.#taken = ["Promise", "Uint8Array", ...takenNames];
+    this.#taken = ["Promise", ...takenNames];
     this.#wideInteger = bigint ? "number | bigint" : "number";
   }
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import { packageVersion } from "../build/package-version.js";
+import { addAquaCommand } from "./commands/aqua.js";
 import { addCallCommand } from "./commands/call.js";
 import { addDeployCommand } from "./commands/deploy.js";
 import { addNodeCommand } from "./commands/node.js";
@@ -8,7 +9,7 @@ import { addRunCommand } from "./commands/run.js";
 import { printFailure } from "./output.js";
 
 // A command's file only describes it. Its action imports the parts that do the work, so that each starts quickly.
-const COMMANDS = [addNodeCommand, addDeployCommand, addCallCommand, addRunCommand];
+const COMMANDS = [addNodeCommand, addDeployCommand, addCallCommand, addRunCommand, addAquaCommand];
 
 const program = new Command("skerry")
   .description("Runs multi-module WebAssembly services and composes them across a peer-to-peer network.")

@@ -1,6 +1,30 @@
 export type { Tetraplet } from "../abi/call-parameters.js";
 export { ConnectionError } from "../network/address.js";
-export { ExpirationError, InterpreterError, ScriptError, ScriptSyntaxError, SendError } from "../particle/errors.js";
+export {
+  ExpirationError,
+  InterpreterError,
+  PeerStoppedError,
+  ScriptError,
+  ScriptSyntaxError,
+  SendError,
+} from "../particle/errors.js";
 export type { CallContext } from "../particle/object-service.js";
 export type { CallOptions, Returned, RunOptions } from "../particle/script-runner.js";
-export { type Client, type ClientOptions, createClient } from "./client.js";
+export type { AquaCallOptions, AquaPeer } from "./aqua/call-function.js";
+export type { CallParams, CallParams as ParticleContext } from "./aqua/handlers.js";
+export { AquaTypeError } from "./aqua/values.js";
+export { createClient, Fluence } from "./fluence.js";
+export { registerSig, v5_callFunction, v5_registerService } from "./generated-code.js";
+export * from "./guards.js";
+export { fromBase58Sk, fromBase64Sk, KeyPair } from "./key-pair.js";
+export type { ClientConfig, KeyPairOptions, PeerConfig, Relay, RelayOptions } from "./options.js";
+export {
+  type ConnectionState,
+  FluencePeer,
+  FluencePeer as ClientPeer,
+  type FluencePeer as Client,
+  type FluencePeer as IFluenceClient,
+  PeerStateError,
+  type PeerStatus,
+} from "./peer.js";
+export { Sig, type SignResult } from "./sig.js";

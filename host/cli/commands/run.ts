@@ -1,10 +1,13 @@
 import type { Command } from "commander";
+import { stringifyJson } from "../../abi/json.js";
 import type { Returned } from "../../client/index.js";
 import { readTextFile } from "../../runtime/text-file.js";
 import { type ClientFlags, jsonObject, withClientFlags } from "../flags.js";
-import { printResult } from "../output.js";
+import { printProgress, printResult } from "../output.js";
+import { type CompilerFlags, withCompilerFlags } from "./aqua.js";
 
-interface RunFlags extends ClientFlags {
+interface RunFlags extends ClientFlags, CompilerFlags {
+  readonly func?: string;
   readonly data?: Record<string, unknown>;
   readonly wait?: boolean;
 }
@@ -12,16 +15,46 @@ interface RunFlags extends ClientFlags {
 export function addRunCommand(program: Command): void {
   const command = program
     .command("run")
-    .description("run an AIR script, and print what it passes to returnService.run")
-    .argument("<file>")
-    .option("--data <json>", "an object whose keys are the script's variables", jsonObject)
-    .option("--wait", "go on until the TTL ends, for the results of slower par branches");
-  withClientFlags(command).action(runAir);
+    .description("run an AIR script, or call a function of an Aqua file")
+    .argument("<file>", "an .air file, whose calls of returnService.run are printed, or an .aqua file")
+    .option("-f, --func <call>", `the Aqua function and its arguments, as in 'greet("Ann")'`)
+    .option("--data <json>", "an object whose keys are variables of the script, or of the call", jsonObject)
+    .option("--wait", "let an AIR script go on until the TTL ends, for the results of slower par branches");
+  withClientFlags(withCompilerFlags(command)).action((file: string, flags: RunFlags) =>
+    (/\.aqua$/i.test(file) ? runAqua : runAir)(file, flags),
+  );
 }
 
 async function runAir(file: string, flags: RunFlags): Promise<void> {
+  if (flags.func ?? flags.import ?? flags.const) {
+    throw new Error(`-f, --import and --const are for .aqua files, and ${file} is not one`);
+  }
   const script = await readTextFile(file);
   const { withClient } = await import("../connect.js");
   const onReturn = (returned: Returned): void => printResult(flags.json ? returned : returned.args, flags);
   await withClient(flags, (client) => client.run(script, { data: flags.data, wait: flags.wait, onReturn }));
+}
+
+async function runAqua(file: string, flags: RunFlags): Promise<void> {
+  if (flags.func === undefined) throw new Error(`say which function of ${file} to call, with -f 'name(arguments)'`);
+  if (flags.wait) throw new Error("--wait is for AIR scripts; an Aqua function waits for what it returns or joins");
+  const { compileAqua, parseCall } = await import("../../aqua/index.js");
+  const { name, args } = parseCall(flags.func, flags.data);
+  const options = { only: name, imports: flags.import, constants: flags.const, onWarning: printProgress };
+  const compiled = (await compileAqua(file, options)).functions[name];
+  if (!compiled) throw new Error(`${name} is not a function`);
+
+  const { withClient } = await import("../connect.js");
+  const { callFunction } = await import("../../client/aqua/call-function.js");
+  const result = await withClient(flags, (client) => {
+    // Scripts that were written for the Fluence CLI print through this service. Only our own may.
+    client.internals.services.set("run-console", {
+      print({ args: values, particle }) {
+        if (particle.initPeerId !== client.getPeerId()) throw new Error("run-console prints only for its own peer");
+        printProgress(values.map((value) => (typeof value === "string" ? value : stringifyJson(value))).join(" "));
+      },
+    });
+    return callFunction(client, compiled, args);
+  });
+  if (result !== undefined || flags.json) printResult(result, flags);
 }
