@@ -1,0 +1,2 @@
+export { addResourceCommand } from "./resource-command.js";
+export { addTrustCommand } from "./trust-command.js";
