@@ -1,0 +1,113 @@
+// The AIR interpreter. docs/air.md describes the language and these exports.
+import { Utf8 } from "skerry/assembly";
+import { outOfSteps, setStepBudget, startMeter, stepBudget } from "./base/budget";
+import { Code, Failure, failed, recover } from "./base/failure";
+import { Text } from "./base/text";
+import { CallResults, NO_REQUESTS } from "./data/calls";
+import { Tetraplet } from "./data/items";
+import { execute } from "./execution/machine";
+import { Run } from "./execution/run";
+import { describeData } from "./inspect/data";
+import { describeScript } from "./inspect/script";
+import { contextOf, dataOf, envelopeOf, Invocation } from "./invocation";
+import { InterpreterOutcome, RunParameters, ScriptCheck, toText, toUtf8, WaitingCall } from "./records";
+import { Parser } from "./syntax/parser";
+import { parseScript } from "./syntax/scripts";
+import { Source } from "./syntax/source";
+
+/** Runs a script on this peer's last output, the data that arrived, and the results of the calls that it asked for. */
+export function invoke(
+  air: Utf8,
+  prev_data: Uint8Array,
+  data: Uint8Array,
+  params: RunParameters,
+  call_results: Uint8Array,
+): InterpreterOutcome {
+  startMeter();
+  const invocation = new Invocation(
+    toText(air),
+    Text.view(prev_data),
+    Text.view(data),
+    params,
+    Text.view(call_results),
+  );
+  const outcome = invocation.outcome;
+  const hasEffects = invocation.perform();
+  const failure = hasEffects ? recover() : finalFailure();
+  if (!hasEffects) {
+    outcome.data = prev_data;
+    outcome.call_requests = NO_REQUESTS;
+  }
+  if (failure) {
+    outcome.ret_code = failure.code;
+    outcome.error_message = toUtf8(failure.message);
+  }
+  return outcome;
+}
+
+/** The syntax tree as JSON, or why the script does not parse. */
+export function ast(script: Utf8): Utf8 {
+  startMeter();
+  const parsed = parseScript(toText(script));
+  return orFailure(parsed ? describeScript(parsed) : null);
+}
+
+/** The data as JSON, or why it cannot be read. */
+export function to_human_readable_data(data: Uint8Array): Utf8 {
+  startMeter();
+  return orFailure(describeData(Text.view(data)));
+}
+
+/** Checks a script as if the `given` names were defined. It also refuses names that a run would wait on for ever. */
+export function check_script(script: Utf8, given: Utf8[]): ScriptCheck {
+  startMeter();
+  const parser = new Parser(new Source(toText(script)));
+  for (let index = 0; index < given.length; index++) parser.checker.give(toText(given[index]));
+  const check = new ScriptCheck();
+  if (!parser.parse() || !parser.checker.allAreDefined()) {
+    check.error = orFailure(null);
+    return check;
+  }
+  for (let index = 0; index < given.length; index++) {
+    if (parser.checker.needs(toText(given[index]))) check.needed.push(given[index]);
+  }
+  return check;
+}
+
+/** Replays this peer's last output, and lists what it still waits for. Faulty input ends the list early. */
+export function waiting_calls(script: Utf8, data: Uint8Array, params: RunParameters): WaitingCall[] {
+  startMeter();
+  const waiting: Tetraplet[] = [];
+  const envelope = envelopeOf(Text.view(data));
+  const decoded = !failed() ? dataOf(envelope) : null;
+  const parsed = decoded ? parseScript(toText(script)) : null;
+  if (parsed) {
+    const run = new Run(parsed, contextOf(params), decoded!, [], new CallResults());
+    run.waiting = waiting;
+    execute(run);
+  }
+  recover();
+  const calls: WaitingCall[] = [];
+  for (let index = 0; index < waiting.length && !outOfSteps(); index++) {
+    const target = waiting[index];
+    calls.push({ peer: toUtf8(target.peer), service: toUtf8(target.service), fn: toUtf8(target.fn) });
+  }
+  return calls;
+}
+
+/** Lowers the step budget of later calls. 0 restores the default. */
+export function set_step_budget(steps: u64): void {
+  setStepBudget(steps);
+}
+
+function orFailure(text: Text | null): Utf8 {
+  return toUtf8(text && !outOfSteps() ? text : finalFailure().message);
+}
+
+/** Work that runs out of steps is cut short, and may then fail in any way, so that reason comes first. */
+function finalFailure(): Failure {
+  const failure = recover();
+  if (failure && !outOfSteps()) return failure;
+  const message = `the script needs more than ${stepBudget()} steps in one run: use smaller folds or less data`;
+  return new Failure(Code.OutOfSteps, Text.of(message));
+}

@@ -1,0 +1,81 @@
+import { outOfSteps, spend } from "../base/budget";
+import { Char, isDigit } from "../base/characters";
+import { Packer } from "../base/message-pack";
+import { Text } from "../base/text";
+import { exactFloat } from "./floats";
+import { Json, readInteger } from "./json";
+import { skipString, unquote } from "./strings";
+
+const STEPS_PER_BYTE = 6;
+
+/** Writes a value as MessagePack, straight from its text. */
+export function packJson(packer: Packer, json: Json): void {
+  const text = json.text;
+  spend(STEPS_PER_BYTE * <u64>text.length);
+  if (outOfSteps()) return;
+  const sizes = json.isArray || json.isObject ? containerSizes(text) : null;
+  let containers = 0;
+  for (let index = 0; index < text.length; ) {
+    const start = index++;
+    const char = text.at(start);
+    if (isDigit(char) || char == Char.Minus) {
+      index = packNumber(packer, text, start);
+    } else if (char == Char.Comma) {
+    } else if (outOfSteps()) {
+      return;
+    } else if (char == Char.Quote) {
+      index = skipString(text, start);
+      packer.string(unquote(text, start, index));
+    } else if (char == Char.OpenSquare) {
+      packer.array(sizes![containers++]);
+    } else if (char == Char.OpenCurly) {
+      packer.map(sizes![containers++]);
+    } else if (char == Char.LowerN || char == Char.LowerT || char == Char.LowerF) {
+      if (char == Char.LowerN) packer.nil();
+      else packer.boolean(char == Char.LowerT);
+      index = start + (char == Char.LowerF ? "false" : "true").length;
+    }
+  }
+}
+
+/** Returns the index after the number. */
+@inline
+function packNumber(packer: Packer, text: Text, start: i32): i32 {
+  let end = start + 1;
+  while (isDigit(text.at(end))) end++;
+  if (text.at(end) == Char.Dot || text.at(end) == Char.LowerE) return packFloat(packer, text, start);
+  if (text.at(start) == Char.Minus) packer.negative(readInteger(text, start));
+  else packer.unsigned(readInteger(text, start));
+  return end;
+}
+
+function packFloat(packer: Packer, text: Text, start: i32): i32 {
+  let end = start;
+  for (let char = text.at(end); isDigit(char) || char == Char.Minus || char == Char.Dot || char == Char.LowerE; ) {
+    char = text.at(++end);
+  }
+  if (!outOfSteps()) packer.float(exactFloat(text.slice(start, end)));
+  return end;
+}
+
+/** The number of items of each array and object, in the order in which they open. */
+function containerSizes(text: Text): i32[] {
+  const sizes: i32[] = [];
+  const open: i32[] = [];
+  let innermost = 0;
+  for (let index = 0; index < text.length; index++) {
+    const char = text.at(index);
+    if (char == Char.Comma) {
+      sizes[innermost]++;
+    } else if (char == Char.Quote) {
+      index = skipString(text, index) - 1;
+    } else if (char == Char.OpenSquare || char == Char.OpenCurly) {
+      const isEmpty = text.at(index + 1) == Char.CloseSquare || text.at(index + 1) == Char.CloseCurly;
+      open.push(innermost);
+      innermost = sizes.push(isEmpty ? 0 : 1) - 1;
+    } else if (char == Char.CloseSquare || char == Char.CloseCurly) {
+      innermost = open.pop();
+    }
+  }
+  return sizes;
+}
