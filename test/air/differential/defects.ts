@@ -1,0 +1,28 @@
+// Where the reference gives nothing to compare with. Each case is recognised by its own sign, and counted.
+import type { TrapError } from "../../../host/abi/errors.js";
+import { hasResultThatIsNotJson, type Step } from "../network/network.js";
+import { PEER_IDS, testPeer } from "../network/peers.js";
+
+/** By the place that the reference's panic names. */
+const TRAPS = {
+  "trap on a stored result for a call whose arguments are unset": /call\/prev_result_handler\.rs:(64|91|122):/,
+};
+
+export type Defect = keyof typeof TRAPS | "stream limit of 1023";
+
+const STREAM_LIMIT_CODE = 20013;
+
+export function defectOfTrap(trap: TrapError): Defect | undefined {
+  return Object.entries(TRAPS).find(([, sign]) => sign.test(trap.message))?.[0] as Defect | undefined;
+}
+
+export function defectAt({ outcome }: Step): Defect | undefined {
+  return outcome.code === STREAM_LIMIT_CODE ? "stream limit of 1023" : undefined;
+}
+
+/** In the run that takes a result that is not JSON, the reference signs a list without it. We sign the whole list. */
+export function withoutFaultySignature(signatures: Record<string, string>, step: Step): Record<string, string> {
+  if (!hasResultThatIsNotJson(step.invocation)) return signatures;
+  const ownKey = `00${Buffer.from(testPeer(PEER_IDS.indexOf(step.peerId)).publicKey).toString("hex")}`;
+  return { ...signatures, [ownKey]: "not compared" };
+}
