@@ -4,7 +4,12 @@ import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 
-const steps = [["node_modules/typescript/bin/tsc"], ["scripts/build-artifacts.js"], ["scripts/build-aqua.js"]];
+const steps = [
+  ["node_modules/typescript/bin/tsc"],
+  ["scripts/build-artifacts.js"],
+  ["scripts/build-aqua.js"],
+  ["scripts/build-browser.js"],
+];
 
 for (const step of steps) {
   // Progress goes to stderr, since `npm pack` prints its result on stdout after running this.

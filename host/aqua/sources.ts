@@ -3,6 +3,7 @@ import { isAbsolute, relative } from "node:path";
 import { readTextFile } from "../runtime/text-file.js";
 import { AquaError } from "./errors.js";
 import { resolveImport } from "./imports.js";
+import { statementLines } from "./statements.js";
 
 export const MAX_SOURCE_FILES = 500;
 export const MAX_SOURCE_CHARACTERS = 2 ** 20;
@@ -13,6 +14,8 @@ export const IMPORT = /^((?:import|use)\b[^"]*?)"([^"]*)"/;
 export interface Source {
   readonly path: string;
   readonly lines: readonly string[];
+  /** The same lines, but empty where one only goes on with a string or a bracket. */
+  readonly statements: readonly string[];
   /** By the text between the quotes. */
   readonly imports: ReadonlyMap<string, Source>;
 }
@@ -36,9 +39,9 @@ export async function readSources(
     }
     const path = await realpath(file);
     const chain = [...importers, path];
-    const lines = text.split("\n");
+    const statements = statementLines(text);
     const imports = new Map<string, Source>();
-    for (const [index, line] of lines.entries()) {
+    for (const [index, line] of statements.entries()) {
       const specifier = IMPORT.exec(line)?.[2];
       if (specifier === undefined) continue;
       const place = `${shownPath(path)}:${index + 1}`;
@@ -50,7 +53,7 @@ export async function readSources(
       }
       imports.set(specifier, sources.get(found) ?? (await read(found, chain)));
     }
-    const source = { path, lines, imports };
+    const source = { path, lines: text.split("\n"), statements, imports };
     sources.set(path, source);
     return source;
   }

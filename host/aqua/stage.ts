@@ -2,8 +2,8 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
-import { IMPORT, type Source, shownPath } from "./sources.js";
-import { exportsOf, type Line, upgrade, withExports } from "./upgrade.js";
+import { type Source, shownPath } from "./sources.js";
+import { exportsOf, type Line, upgrade } from "./upgrade.js";
 
 interface Copy {
   readonly source: Source;
@@ -18,15 +18,11 @@ export class Stage {
 
   /** The last source is the entry. With `only`, it exports just that name. */
   constructor(sources: readonly Source[], only?: string) {
-    const fileOf = (source: Source | undefined): string => `"${sources.indexOf(source as Source)}.aqua"`;
+    const pathOf = (source: Source): string => `${sources.indexOf(source)}.aqua`;
     this.#copies = sources.map((source) => {
-      const lines = upgrade(source).map(({ text, origin }) => ({
-        text: text.replace(IMPORT, (_, start, specifier) => start + fileOf(source.imports.get(specifier))),
-        origin,
-      }));
       // The compiler would pass on the exports of every imported file.
-      const exported = source === sources.at(-1) ? exportsOf(source, only) : [];
-      return { source, lines: exported ? withExports(lines, exported) : lines };
+      const exports = source === sources.at(-1) ? exportsOf(source, only) : [];
+      return { source, lines: upgrade(source, { exports, pathOf }) };
     });
   }
 
@@ -45,8 +41,15 @@ export class Stage {
 
   /** Makes a message of the compiler speak of the user's files and lines. */
   translate(message: string): string {
-    // In some messages only a colour code parts the heading from the first quoted line.
-    const text = stripVTControlCharacters(message.replace(/(\.aqua:\d+:\d+)(?=\S\[0m\S)/, "$1\n")).trimEnd();
+    const text = stripVTControlCharacters(message).replace(
+      /Expected: EndOfString\(.*\)/g,
+      "Expected the end of the file",
+    );
+    const parts = text.split(/^(?=---- )/m);
+    return parts.map((part) => this.#translatePart(part.trimEnd())).join("\n");
+  }
+
+  #translatePart(text: string): string {
     const [heading, kind = "", file, row, column] = PLACE.exec(text) ?? [];
     const copy = this.#copies[Number(file)];
     if (!heading || !copy) return text;

@@ -8,46 +8,54 @@ export interface Line {
   readonly origin?: number;
 }
 
+export interface Rewrites {
+  /** Take the place of the file's own `export` lines, if given. */
+  readonly exports: readonly string[] | undefined;
+  pathOf(imported: Source): string;
+}
+
 const HEADER = /^(?:aqua|module)\s+[\w.]+/;
 const EXPORT = /^export\s/;
 const DEFINITION = /^(?:func|service|data|ability|alias|const)\s/;
 const EXPORTABLE = /^(?:func|service)\s+(\w+)\s*[(:]/;
 const RETURNS_CLOSURE = /^func\s[^)]*\)\s*->[^:]*->/;
 const ALIAS = /^alias\s+(\w+)\s*:\s*(\S+)/;
-const BLANK: Line = { text: "" };
 
-const isCode = (text: string): boolean => !/^\s*(?:--|$)/.test(text);
-
-export function upgrade(source: Source): Line[] {
-  const imported = importedAliases(source);
-  const lines: Line[] = hasHeader(source) ? [] : [{ text: `aqua ${moduleNameOf(source)} declares *` }];
+export function upgrade(source: Source, { exports, pathOf }: Rewrites): Line[] {
+  const aliases = importedAliases(source);
+  const exportLines = (exports ?? []).map((name) => ({ text: `export ${name}` }));
+  const lines: Line[] = headerOf(source) ? [] : [{ text: `aqua ${moduleNameOf(source)} declares *` }, ...exportLines];
   let block = "";
-  for (const [index, original] of source.lines.entries()) {
-    const isTopLevel = /^\w/.test(original);
-    // Two blocks now need a blank line between them.
-    if (isTopLevel && DEFINITION.test(block)) lines.push(BLANK);
-    if (isTopLevel) block = original;
-    let text = original.replace(/^module(?=\s)/, "aqua");
+
+  function rewrite(statement: string): string {
     // An alias may no longer repeat one that is imported.
-    if (imported.has(aliasOf(original))) text = "";
-    if (!isTopLevel && /^func\s/.test(block)) text = upgradeStatement(text);
-    lines.push({ text, origin: index + 1 });
+    if (aliases.has(aliasOf(statement)) || (exports && EXPORT.test(statement))) return "";
+    // A local option that is written to is now a stream, and `identity` now needs its argument.
+    if (/^func\s/.test(block))
+      return statement.replace(/^(\s+\w+\s*:\s*)\?/, "$1*").replace(/^(\s+Op\.)identity\(\)/, "$1noop()");
+    return statement
+      .replace(/^module(?=\s)/, "aqua")
+      .replace(IMPORT, (_, start, specifier) => `${start}"${pathOf(source.imports.get(specifier) as Source)}"`);
+  }
+
+  for (const [index, statement] of source.statements.entries()) {
+    if (/^\w/.test(statement)) {
+      // Two blocks now need a blank line between them.
+      if (DEFINITION.test(block)) lines.push({ text: "" });
+      block = statement;
+    }
+    lines.push({ text: statement ? rewrite(statement) : (source.lines[index] as string), origin: index + 1 });
+    if (HEADER.test(statement)) lines.push(...exportLines);
   }
   return lines;
 }
 
 /** What the entry file exports: only the given name, or without a header all its functions and services. */
 export function exportsOf(entry: Source, only?: string): string[] | undefined {
-  const written = entry.lines.filter((text) => EXPORT.test(text));
+  const written = entry.statements.filter((text) => EXPORT.test(text));
   if (only !== undefined) return [exportOf(only, written)];
-  if (written.length > 0 || hasHeader(entry)) return undefined;
-  return entry.lines.flatMap((text) => (RETURNS_CLOSURE.test(text) ? [] : (EXPORTABLE.exec(text)?.[1] ?? [])));
-}
-
-export function withExports(lines: readonly Line[], names: readonly string[]): Line[] {
-  const kept = lines.filter(({ text }) => !EXPORT.test(text));
-  const header = kept.findIndex(({ text }) => HEADER.test(text));
-  return kept.toSpliced(header + 1, 0, ...names.map((name) => ({ text: `export ${name}` })));
+  if (written.length > 0 || headerOf(entry)) return undefined;
+  return entry.statements.flatMap((text) => (RETURNS_CLOSURE.test(text) ? [] : (EXPORTABLE.exec(text)?.[1] ?? [])));
 }
 
 /** A function may be known to the outside by another name. */
@@ -56,18 +64,9 @@ function exportOf(name: string, exports: readonly string[]): string {
   return renamings.find(([, alias]) => alias === name)?.[0] ?? name;
 }
 
-function upgradeStatement(text: string): string {
-  // A local option that is written to is now a stream, and `identity` now needs its argument.
-  return text.replace(/^(\s+\w+\s*:\s*)\?/, "$1*").replace(/^(\s+Op\.)identity\(\)/, "$1noop()");
-}
-
-function headerOf({ lines }: Source): string | undefined {
-  const first = lines.find(isCode);
+function headerOf({ statements }: Source): string | undefined {
+  const first = statements.find((text) => !/^\s*(?:--|$)/.test(text));
   return first && HEADER.test(first) ? first : undefined;
-}
-
-function hasHeader(source: Source): boolean {
-  return headerOf(source) !== undefined;
 }
 
 function moduleNameOf({ path }: Source): string {
@@ -79,11 +78,11 @@ function aliasOf(text: string): string | undefined {
   return ALIAS.exec(text)?.slice(1).join(":");
 }
 
-function importedAliases({ lines, imports }: Source): Set<string | undefined> {
-  const wholeFiles = lines.flatMap((text) => {
+function importedAliases({ statements, imports }: Source): Set<string | undefined> {
+  const wholeFiles = statements.flatMap((text) => {
     const [, start, specifier = ""] = IMPORT.exec(text) ?? [];
     return (start?.trim() === "import" && imports.get(specifier)) || [];
   });
   const declaringAll = wholeFiles.filter((source) => headerOf(source)?.includes("*") ?? true);
-  return new Set(declaringAll.flatMap((source) => source.lines.flatMap((text) => aliasOf(text) ?? [])));
+  return new Set(declaringAll.flatMap((source) => source.statements.flatMap((text) => aliasOf(text) ?? [])));
 }

@@ -35,6 +35,15 @@ func make() -> u8 -> u8:
     expect((await compileText(source)).functions.f.script).toContain('("op" "noop")');
   });
 
+  test("what only looks like older Aqua, inside brackets or a string, is left alone", async () => {
+    const text = "one\nmodule Two\nexport three\n  four: ?u8\nimport (";
+    const { f } = (
+      await compileText(`func f( \n  x: ?u8\n) -> string: -- a stray ( and "\n  <- "${text}"\n${answer("g")}`)
+    ).functions;
+    expect(f.definition.arrow.domain.fields.x.tag).toBe("option");
+    expect(f.script).toContain(`"${text}"`);
+  });
+
   for (const [file, name] of [
     ["registry/resources-api.aqua", "createResource"],
     ["registry/registry-scheduled-scripts.aqua", "replicate_3600"],
@@ -105,6 +114,11 @@ describe("faults", () => {
 
   test("a syntax error has its line and column", async () => {
     await expect(compileText("func f(:\n  g()\n")).rejects.toThrow(/main\.aqua:1:8: syntax error/);
+  });
+
+  test("a fault of several parts names no file but the user's", async () => {
+    const { message } = await compileText("  func f():\n    g()").catch((error) => error);
+    expect(message.match(/\w+\.aqua:\d+/g)).toEqual(["main.aqua:1", "main.aqua:1"]);
   });
 
   test("a callback named response is refused, since it would be taken for the result", async () => {
