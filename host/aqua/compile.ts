@@ -14,6 +14,8 @@ export interface CompileOptions {
   readonly noRelay?: boolean;
   /** Lets a function without a result resolve once it is sent. By default it reports back, and so do its failures. */
   readonly noEmptyResponse?: boolean;
+  /** Keeps the indentation of scripts, which is most of a large one's size and travels with it on every hop. */
+  readonly indent?: boolean;
   readonly onWarning?: (message: string) => void;
   /** Hears of each file before it is read. */
   readonly onFile?: (path: string) => void;
@@ -43,9 +45,13 @@ export async function compileAqua(file: string, options: CompileOptions = {}): P
     if (membersOf(arrow.domain).some(([key, type]) => key === "response" && type.tag === "arrow")) {
       throw new AquaError(`${file}: ${name} has a callback named "response", as the compiler names its own; rename it`);
     }
-    return [name, { definition: { functionName: name, arrow }, script }];
+    return [name, { definition: { functionName: name, arrow }, script: options.indent ? script : unindent(script) }];
   });
   return { functions: Object.fromEntries(functions), services: plain(result.services) as CompiledAqua["services"] };
+}
+
+function unindent(script: string): string {
+  return script.replace(/("[^"]*")|\n *(\))|\n +/g, (_, text, closing) => text ?? closing ?? "\n");
 }
 
 /** The compiler wants a space on each side of the sign. */

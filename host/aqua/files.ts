@@ -26,7 +26,7 @@ export async function compileFiles(input: string, options: FilesOptions): Promis
   let outputs = 0;
   for (const name of names) {
     try {
-      const compiled = await compileAqua(join(root, name), options);
+      const compiled = await compileAqua(join(root, name), { indent: options.target === "air", ...options });
       if (Object.keys({ ...compiled.functions, ...compiled.services }).length === 0) continue;
       for (const [ending, text] of generate(compiled, options.target, options)) {
         await write(join(options.output ?? root, name.replace(/\.aqua$/, "") + ending), text, options);

@@ -11,6 +11,7 @@ interface Copy {
 }
 
 const PLACE = /^-+ ([^:\n]+): .*?(\d+)\.aqua(?::(\d+):(\d+))?/;
+const QUOTED_LINE = /\n( ?\d+)(?: (.*))?$/gm;
 
 /** The compiler reads only from disk, so it is given upgraded copies of the sources, numbered, in one folder. */
 export class Stage {
@@ -41,7 +42,9 @@ export class Stage {
 
   /** Makes a message of the compiler speak of the user's files and lines. */
   translate(message: string): string {
-    const text = stripVTControlCharacters(message).replace(
+    // Where a fault spans lines, only a colour code parts its heading from the first quoted line.
+    const parted = message.replace(/(\.aqua:\d+:\d+)\p{Cc}\[0m\n?/gu, "$1\n");
+    const text = stripVTControlCharacters(parted).replace(
       /Expected: EndOfString\(.*\)/g,
       "Expected the end of the file",
     );
@@ -54,10 +57,12 @@ export class Stage {
     const copy = this.#copies[Number(file)];
     if (!heading || !copy) return text;
     const originOf = (line: string | undefined): number | undefined => copy.lines[Number(line) - 1]?.origin;
-    const quote = text.slice(heading.length).replace(/\n(\d+) (.*)/g, (_, line: string, staged: string) => {
-      const origin = originOf(line);
-      const number = String(origin ?? "").padStart(line.length);
-      return origin || staged ? `\n${number} ${origin ? copy.source.lines[origin - 1] : staged}` : "";
+    const quote = text.slice(heading.length).replace(QUOTED_LINE, (_, gutter: string, staged?: string) => {
+      const origin = originOf(gutter);
+      const line = origin ? copy.source.lines[origin - 1] : staged;
+      // Of the lines that we added, only one that is at fault is shown.
+      const isShown = line?.trim() && (origin || Number(gutter) === Number(row));
+      return isShown ? `\n${String(origin ?? "").padStart(gutter.length)} ${line}` : "";
     });
     const place = originOf(row) ? `:${originOf(row)}:${column}` : "";
     return `${shownPath(copy.source.path)}${place}: ${kind.toLowerCase()}${quote}`;

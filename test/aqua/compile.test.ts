@@ -121,6 +121,12 @@ describe("faults", () => {
     expect(message.match(/\w+\.aqua:\d+/g)).toEqual(["main.aqua:1", "main.aqua:1"]);
   });
 
+  test("a fault that spans lines quotes them by the user's numbers", async () => {
+    await expect(compileText('service S("s"):\n  a()\n   b()\n')).rejects.toThrow(
+      /main\.aqua:3:1: syntax error\n1 service S\("s"\):\n2 {3}a\(\)\n3 {4}b\(\)\n.*\n.*Inconsistent indentation/,
+    );
+  });
+
   test("a callback named response is refused, since it would be taken for the result", async () => {
     await expect(compileText("func f(response: u8 -> ()):\n  response(1)\n")).rejects.toThrow(/f.*"response".*rename/);
   });
