@@ -4,7 +4,6 @@ import { parse, stringify } from "lossless-json";
 /** The interpreter takes no deeper value. The limit also ends the walk of one that contains itself. */
 export const MAX_JSON_DEPTH = 127;
 
-const MAX_PREVIEW_LENGTH = 60;
 const [HAS_BYTES, HAS_BIGINT] = [1, 2];
 const MAY_HAVE_LONG_INTEGER = /\d{16}/;
 
@@ -22,14 +21,14 @@ export function stringifyJson(value: unknown, indent?: number): string {
 }
 
 /** The start of a value, for an error message. */
-export function preview(value: unknown): string {
+export function preview(value: unknown, maxLength = 60): string {
   let text: string;
   try {
     text = typeof value === "number" || typeof value === "function" ? String(value) : stringifyJson(value);
   } catch {
     text = "a value that has no JSON";
   }
-  return text.length > MAX_PREVIEW_LENGTH ? `${text.slice(0, MAX_PREVIEW_LENGTH).toWellFormed()}…` : text;
+  return text.length > maxLength ? `${text.slice(0, maxLength).toWellFormed()}…` : text;
 }
 
 export function narrowInteger(value: bigint): number | bigint {

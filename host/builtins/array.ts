@@ -1,7 +1,7 @@
 import type { CallHandler, Handlers } from "../particle/call.js";
+import { anything, count, i64, listOf, text } from "../particle/shapes.js";
 import { builtin } from "./builtin.js";
 import { fitI64 } from "./math.js";
-import { anything, count, i64, listOf, text } from "./shapes.js";
 
 const strings = listOf(text);
 

@@ -1,6 +1,6 @@
 import type { Call, CallHandler } from "../particle/call.js";
 import { messageOf } from "../particle/errors.js";
-import type { Shape } from "./shapes.js";
+import type { Shape, Shaped } from "../particle/shapes.js";
 
 export class BuiltinArgumentError extends Error {
   override readonly name = "BuiltinArgumentError";
@@ -10,7 +10,6 @@ export class BuiltinArgumentError extends Error {
 }
 
 type Parameters = Readonly<Record<string, Shape<unknown>>>;
-type Arguments<P extends Parameters> = { [Name in keyof P]: ReturnType<P[Name]> };
 
 /** What a builtin without a result gives. */
 const NO_RESULT = "";
@@ -18,7 +17,7 @@ const NO_RESULT = "";
 /** A builtin function. Its arguments are checked against the parameters, in their order, and passed on by name. */
 export function builtin<P extends Parameters>(
   parameters: P,
-  run: (args: Arguments<P>, call: Call) => unknown,
+  run: (args: Shaped<P>, call: Call) => unknown,
 ): CallHandler {
   const entries = Object.entries(parameters);
   return (call) => {

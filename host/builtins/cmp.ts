@@ -1,6 +1,6 @@
 import type { CallHandler, Handlers } from "../particle/call.js";
+import { i64 } from "../particle/shapes.js";
 import { builtin } from "./builtin.js";
-import { i64 } from "./shapes.js";
 
 function comparison(compare: (x: bigint, y: bigint) => boolean | number): CallHandler {
   return builtin({ x: i64, y: i64 }, ({ x, y }) => compare(x, y));

@@ -1,7 +1,7 @@
 import { stringifyJson } from "../abi/json.js";
 import type { Handlers } from "../particle/call.js";
+import { anything } from "../particle/shapes.js";
 import { variadic } from "./builtin.js";
-import { anything } from "./shapes.js";
 
 export const debugBuiltin: Handlers = {
   stringify: variadic(anything, (values) =>

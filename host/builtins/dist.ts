@@ -1,10 +1,13 @@
 import { z } from "zod";
-import type { Handlers } from "../particle/call.js";
+import { parseJson } from "../abi/json.js";
+import type { Call, Handlers } from "../particle/call.js";
+import { bytes, count, type Shape, text } from "../particle/shapes.js";
 import { builtin } from "./builtin.js";
-import { type ModuleConfig, moduleConfig } from "./module-config.js";
+import { aquaConfig, MAX_BLUEPRINT_MODULES, type ModuleConfig, moduleConfig, printableName } from "./module-config.js";
 import type { Permissions } from "./permissions.js";
 import { shapeOf } from "./schema.js";
-import { bytes, text } from "./shapes.js";
+import { Uploads } from "./uploads.js";
+import { type ParticleVault, readVaultText } from "./vault.js";
 
 export interface Blueprint {
   readonly id: string;
@@ -13,63 +16,93 @@ export interface Blueprint {
   readonly dependencies: readonly string[];
 }
 
-export interface ModuleListing {
-  readonly name: string;
-  readonly hash: string;
-  readonly config: ModuleConfig;
-}
-
 /** A node's modules and blueprints, each named by its content. */
 export interface Distribution {
-  addModule(wasm: Uint8Array, config: ModuleConfig): Promise<string>;
-  modules(): ModuleListing[];
-  moduleInterface(hash: string): object;
+  addModule(wasm: Uint8Array, config: ModuleConfig, uploader: string): Promise<string>;
+  modules(): { hash: string; config: ModuleConfig }[];
+  moduleInterface(hash: string): Promise<object>;
   addBlueprint(name: string, dependencies: readonly string[]): Promise<string>;
   blueprint(id: string): Blueprint;
   blueprints(): Blueprint[];
 }
-
-export const MAX_BLUEPRINT_MODULES = 32;
 
 /** The exact text whose hash is a blueprint's id. */
 export function blueprintText(name: string, dependencies: readonly string[]): string {
   return JSON.stringify({ dependencies: dependencies.map((hash) => ({ "/": hash })), name });
 }
 
-const blueprintName = z.string().min(1).max(256);
-const hash = z.union([z.string(), z.object({ "/": z.string() }).transform((link) => link["/"])]);
-const dependencies = z.array(hash).min(1).max(MAX_BLUEPRINT_MODULES);
+const hashSchema = z.union([z.string(), z.object({ "/": z.string() }).transform((link) => link["/"])]);
+const dependenciesSchema = z.array(hashSchema).min(1).max(MAX_BLUEPRINT_MODULES);
 
-const blueprint = z.preprocess(
-  (value, context) => {
-    try {
-      return typeof value === "string" ? JSON.parse(value) : value;
-    } catch {
-      context.addIssue("expected the JSON text that make_blueprint gives");
-      return z.NEVER;
-    }
-  },
-  z.object({ name: blueprintName, dependencies }),
-);
-
+const [name, hash, dependencies] = [shapeOf(printableName), shapeOf(hashSchema), shapeOf(dependenciesSchema)];
+const config = shapeOf(moduleConfig);
+const blueprintObject = shapeOf(z.object({ name: printableName, dependencies: dependenciesSchema }));
+const blueprint: Shape<Omit<Blueprint, "id">> = (value) =>
+  blueprintObject(typeof value === "string" ? parseJson(value) : value);
 /** aqua-lib declares bytes here, and every client sends base64. */
-const wasm = (value: unknown): Uint8Array => (typeof value === "string" ? Buffer.from(value, "base64") : bytes(value));
+const wasm: Shape<Uint8Array> = (value) => (typeof value === "string" ? Buffer.from(value, "base64") : bytes(value));
+const asGiven: Shape<unknown> = (value) => value;
 
-export function distBuiltin(distribution: Distribution, permissions: Permissions): Handlers {
+export function distBuiltin(distribution: Distribution, vault: ParticleVault, permissions: Permissions): Handlers {
+  const uploads = new Uploads();
+  const deployer = (call: Call): string => {
+    permissions.requireDeployer(call);
+    return call.particle.initPeerId;
+  };
+  const addFromVault = async (call: Call, path: string, settings: ModuleConfig): Promise<string> => {
+    const uploader = deployer(call);
+    return distribution.addModule(await vault.read(call, path), settings, uploader);
+  };
+
   return {
-    default_module_config: builtin({ name: text }, ({ name }) => ({ name })),
-    add_module: builtin({ wasm, config: shapeOf(moduleConfig) }, ({ wasm, config }, call) => {
-      permissions.requireDeployer(call);
-      return distribution.addModule(wasm, config);
-    }),
-    list_modules: builtin({}, () => distribution.modules()),
-    get_module_interface: builtin({ hash: shapeOf(hash) }, ({ hash }) => distribution.moduleInterface(hash)),
-    make_blueprint: builtin({ name: shapeOf(blueprintName), dependencies: shapeOf(dependencies) }, (args) =>
-      blueprintText(args.name, args.dependencies),
+    default_module_config: builtin({ name }, (args) => aquaConfig(config(args), true)),
+    make_module_config: builtin(
+      {
+        name,
+        mem_pages_count: asGiven,
+        max_heap_size: asGiven,
+        logger_enabled: asGiven,
+        preopened_files: asGiven,
+        envs: asGiven,
+        mapped_dirs: asGiven,
+        mounted_binaries: asGiven,
+        logging_mask: asGiven,
+      },
+      ({ envs, ...args }) => aquaConfig(config({ ...args, wasi: { envs } }), true),
     ),
-    add_blueprint: builtin({ blueprint: shapeOf(blueprint) }, ({ blueprint }, call) => {
+    load_module_config: builtin({ path: text }, async ({ path }, call) =>
+      aquaConfig(config(parseJson(await readVaultText(vault, call, path))), true),
+    ),
+
+    add_module: builtin({ wasm, config }, (args, call) =>
+      distribution.addModule(args.wasm, args.config, deployer(call)),
+    ),
+    add_module_from_vault: builtin({ path: text, config }, (args, call) => addFromVault(call, args.path, args.config)),
+    add_module_bytes_from_vault: builtin({ name, path: text }, (args, call) =>
+      addFromVault(call, args.path, config(args)),
+    ),
+    begin_upload: builtin({ size: count }, ({ size }, call) => uploads.begin(deployer(call), size)),
+    upload_part: builtin({ upload: text, offset: count, part: wasm }, ({ upload, offset, part }, call) =>
+      uploads.add(deployer(call), upload, offset, part),
+    ),
+    finish_upload: builtin({ upload: text, config }, (args, call) =>
+      distribution.addModule(uploads.finish(deployer(call), args.upload), args.config, deployer(call)),
+    ),
+    list_modules: builtin({}, () =>
+      distribution
+        .modules()
+        .map((each) => ({ name: each.config.name, hash: each.hash, config: aquaConfig(each.config, false) })),
+    ),
+    get_module_interface: builtin({ hash }, (args) => distribution.moduleInterface(args.hash)),
+
+    make_blueprint: builtin({ name, dependencies }, (args) => blueprintText(args.name, args.dependencies)),
+    load_blueprint: builtin({ path: text }, async ({ path }, call) => {
+      const loaded = blueprint(await readVaultText(vault, call, path));
+      return blueprintText(loaded.name, loaded.dependencies);
+    }),
+    add_blueprint: builtin({ blueprint }, (args, call) => {
       permissions.requireDeployer(call);
-      return distribution.addBlueprint(blueprint.name, blueprint.dependencies);
+      return distribution.addBlueprint(args.blueprint.name, args.blueprint.dependencies);
     }),
     get_blueprint: builtin({ id: text }, ({ id }) => distribution.blueprint(id)),
     list_blueprints: builtin({}, () => distribution.blueprints()),

@@ -1,7 +1,7 @@
 import { parseJson, preview, stringifyJson } from "../abi/json.js";
 import type { Handlers } from "../particle/call.js";
+import { anything, listOf, object, text } from "../particle/shapes.js";
 import { builtin, variadic } from "./builtin.js";
-import { anything, listOf, object, text } from "./shapes.js";
 
 /** A later key wins. */
 function withPairs(base: object, pairs: readonly (readonly unknown[])[]): object {

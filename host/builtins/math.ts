@@ -1,7 +1,7 @@
 import { narrowInteger } from "../abi/json.js";
 import type { CallHandler, Handlers } from "../particle/call.js";
+import { float, i64, isI64 } from "../particle/shapes.js";
 import { builtin } from "./builtin.js";
-import { float, i64, isI64 } from "./shapes.js";
 
 const MAX_EXPONENT = 63n;
 

@@ -1,8 +1,8 @@
 import { base58btc } from "multiformats/bases/base58";
 import type { CryptoPrimitives } from "../abi/crypto-module.js";
 import type { Handlers } from "../particle/call.js";
+import { anything, bool, bytes, expected, listOf, option, type Shape, text } from "../particle/shapes.js";
 import { builtin, variadic } from "./builtin.js";
-import { anything, bool, bytes, expected, listOf, option, type Shape, text } from "./shapes.js";
 
 /** Base58 takes time in the square of the length. */
 export const MAX_BASE58_BYTES = 4096;

@@ -1,7 +1,8 @@
+import { sleep } from "../network/waiting.js";
 import type { Handlers } from "../particle/call.js";
 import { MAX_TTL_MS } from "../particle/particle.js";
+import { countOrDigits, option, text } from "../particle/shapes.js";
 import { builtin } from "./builtin.js";
-import { countOrDigits, option, text } from "./shapes.js";
 
 /** The functions of `peer` that every peer has, clients too. */
 export function peerTimeBuiltin(now: () => number = Date.now): Handlers {
@@ -14,16 +15,4 @@ export function peerTimeBuiltin(now: () => number = Date.now): Handlers {
       return message;
     }),
   };
-}
-
-function sleep(ms: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const wake = (): void => {
-      clearTimeout(timer);
-      signal.removeEventListener("abort", wake);
-      resolve();
-    };
-    const timer = setTimeout(wake, ms);
-    signal.addEventListener("abort", wake);
-  });
 }

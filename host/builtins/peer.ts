@@ -1,18 +1,35 @@
 import type { Handlers } from "../particle/call.js";
+import { listOf, option, text } from "../particle/shapes.js";
 import { builtin } from "./builtin.js";
 import { peerTimeBuiltin } from "./peer-time.js";
-import { text } from "./shapes.js";
+import type { Permissions } from "./permissions.js";
 
-export interface PeerComponents {
-  /** The `Info` record of aqua-lib. */
-  identify(): object;
+export interface Contacts {
   isConnected(peerId: string): boolean;
+  connect(peerId: string, addresses: readonly string[]): Promise<boolean>;
+  addressesOf(peerId: string): Promise<string[]>;
 }
 
-export function peerBuiltin(node: PeerComponents): Handlers {
+export interface PeerComponents {
+  readonly contacts: Contacts;
+  readonly permissions: Permissions;
+  clock(): number;
+  /** The `Info` record of aqua-lib. */
+  identify(): object;
+}
+
+export function peerBuiltin({ contacts, permissions, clock, identify }: PeerComponents): Handlers {
   return {
-    ...peerTimeBuiltin(),
-    identify: builtin({}, () => node.identify()),
-    is_connected: builtin({ peer: text }, ({ peer }) => node.isConnected(peer)),
+    ...peerTimeBuiltin(clock),
+    identify: builtin({}, identify),
+    is_connected: builtin({ peer: text }, ({ peer }) => contacts.isConnected(peer)),
+    connect: builtin({ peer: text, addresses: option(listOf(text)) }, ({ peer, addresses }, call) => {
+      permissions.requireManager(call);
+      return contacts.connect(peer, addresses ?? []);
+    }),
+    // An option, as aqua-lib declares it.
+    get_contact: builtin({ peer: text }, async ({ peer }) =>
+      contacts.isConnected(peer) ? [{ peer_id: peer, addresses: await contacts.addressesOf(peer) }] : [],
+    ),
   };
 }

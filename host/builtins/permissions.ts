@@ -18,6 +18,10 @@ export class Permissions {
     return this.#managers.has(particle.initPeerId);
   }
 
+  requireManager(call: Call): void {
+    if (!this.isManager(call)) throw refusal(call, "only its management keys may do so");
+  }
+
   requireDeployer(call: Call): void {
     if (this.#openDeploy || this.isManager(call)) return;
     throw refusal(call, "only its management keys may deploy; add that peer id to its management_keys");
@@ -25,7 +29,7 @@ export class Permissions {
 
   requireOwner(call: Call, ownerId: string): void {
     if (call.particle.initPeerId === ownerId || this.isManager(call)) return;
-    throw refusal(call, `only the service's owner, ${ownerId}, and the node's management keys may do so`);
+    throw refusal(call, `only the owner, ${ownerId}, and the node's management keys may do so`);
   }
 }
 

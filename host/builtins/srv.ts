@@ -1,9 +1,9 @@
 import type { Handlers } from "../particle/call.js";
+import { option, text } from "../particle/shapes.js";
 import { builtin } from "./builtin.js";
 import { printableName, type ServiceSettings, serviceSettings } from "./module-config.js";
 import type { Permissions } from "./permissions.js";
 import { shapeOf } from "./schema.js";
-import { option, text } from "./shapes.js";
 
 export interface ServiceInfo {
   readonly id: string;
@@ -21,7 +21,6 @@ export interface Deployments {
   addAlias(alias: string, id: string): void;
   find(idOrAlias: string): ServiceInfo | undefined;
   list(): ServiceInfo[];
-  interfaceOf(id: string): object;
 }
 
 export class UnknownServiceError extends Error {
@@ -31,7 +30,11 @@ export class UnknownServiceError extends Error {
   }
 }
 
-export function srvBuiltin(deployments: Deployments, permissions: Permissions): Handlers {
+export function srvBuiltin(
+  deployments: Deployments,
+  permissions: Permissions,
+  interfaceOf: (idOrAlias: string) => Promise<object>,
+): Handlers {
   const existing = (idOrAlias: string): ServiceInfo => {
     const service = deployments.find(idOrAlias);
     if (!service) throw new UnknownServiceError(idOrAlias);
@@ -69,6 +72,6 @@ export function srvBuiltin(deployments: Deployments, permissions: Permissions): 
     }),
     list: builtin({}, () => deployments.list().map(describe)),
     info: builtin({ service: text }, ({ service }) => describe(existing(service))),
-    get_interface: builtin({ service: text }, ({ service }) => deployments.interfaceOf(existing(service).id)),
+    get_interface: builtin({ service: text }, ({ service }) => interfaceOf(service)),
   };
 }

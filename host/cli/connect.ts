@@ -1,10 +1,9 @@
 import { existsSync } from "node:fs";
 import { type Client, ConnectionError, createClient } from "../client/index.js";
-import { homeFiles } from "../node/home.js";
+import { DEFAULT_TCP_PORT, homeFiles } from "../node/home.js";
 import { parseSeed, readOrCreateSeed } from "../node/key-file.js";
-import { DEFAULT_TCP_PORT } from "../node/options.js";
 import { readTextFile } from "../runtime/text-file.js";
-import type { ClientFlags } from "./flags.js";
+import type { ClientFlags, TargetFlags } from "./flags.js";
 
 /** Connects to the node as a client, for as long as the work takes. */
 export async function withClient<Result>(
@@ -17,6 +16,15 @@ export async function withClient<Result>(
   } finally {
     await client.disconnect();
   }
+}
+
+/** Calls one function. If that fails, the instruction is ours and not the user's, so only the message is passed on. */
+export function callOnce(flags: TargetFlags, service: string, fn: string, ...args: unknown[]): Promise<unknown> {
+  return withClient(flags, (client) => client.call(service, fn, args, { peer: flags.peer }).catch(withoutInstruction));
+}
+
+export function withoutInstruction(cause: Error): never {
+  throw new Error(cause.message, { cause });
 }
 
 async function connect({ node, seed, ttl }: ClientFlags): Promise<Client> {

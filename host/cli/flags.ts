@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { parseJson } from "../abi/json.js";
+import { MAX_TTL_MS } from "../particle/particle.js";
 import type { OutputFlags } from "./output.js";
 
 /** The flags of every command that talks to a node. */
@@ -13,8 +14,19 @@ export function withClientFlags(command: Command): Command {
   return command
     .option("--node <multiaddr>", "the node to connect to (default: the local node)")
     .option("--seed <base58>", "the 32-byte seed of the key to act with (default: your key in SKERRY_HOME)")
-    .option("--ttl <ms>", "how long a particle may live", wholeNumber(1, 2 ** 32 - 1))
+    .option("--ttl <ms>", "how long a particle may live", wholeNumber(1, MAX_TTL_MS))
     .option("--json", "print one JSON value a line");
+}
+
+export interface TargetFlags extends ClientFlags {
+  readonly peer?: string;
+}
+
+/** For a command that may act on another node than the one that it connects to. */
+export function withTargetFlags(command: Command): Command {
+  return withClientFlags(
+    command.option("--peer <id>", "the node to act on, through the one connected to (default: that one)"),
+  );
 }
 
 export function wholeNumber(min: number, max: number): (text: string) => number {

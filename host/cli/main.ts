@@ -4,12 +4,33 @@ import { packageVersion } from "../build/package-version.js";
 import { addAquaCommand } from "./commands/aqua.js";
 import { addCallCommand } from "./commands/call.js";
 import { addDeployCommand } from "./commands/deploy.js";
+import { addDevnetCommand } from "./commands/devnet.js";
+import { addFldistCommands } from "./commands/fldist.js";
+import { addInterfaceCommand } from "./commands/interface.js";
+import { addKeyCommand } from "./commands/key.js";
+import { addListCommand } from "./commands/list.js";
 import { addNodeCommand } from "./commands/node.js";
+import { addRemoveCommand } from "./commands/remove.js";
 import { addRunCommand } from "./commands/run.js";
+import { addResourceCommand, addTrustCommand } from "./discovery/index.js";
 import { printFailure } from "./output.js";
 
 // A command's file only describes it. Its action imports the parts that do the work, so that each starts quickly.
-const COMMANDS = [addNodeCommand, addDeployCommand, addCallCommand, addRunCommand, addAquaCommand];
+const COMMANDS = [
+  addNodeCommand,
+  addDevnetCommand,
+  addDeployCommand,
+  addCallCommand,
+  addRunCommand,
+  addListCommand,
+  addInterfaceCommand,
+  addRemoveCommand,
+  addAquaCommand,
+  addResourceCommand,
+  addTrustCommand,
+  addKeyCommand,
+  addFldistCommands,
+];
 
 const program = new Command("skerry")
   .description("Runs multi-module WebAssembly services and composes them across a peer-to-peer network.")

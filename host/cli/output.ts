@@ -10,6 +10,21 @@ export function printResult(value: unknown, { json }: OutputFlags): void {
   process.stdout.write(`${stringifyJson(value ?? null, json ? undefined : 2)}\n`);
 }
 
+/** Columns for people, on stdout. The first row is the heading. */
+export function printTable(rows: readonly (readonly string[])[]): void {
+  const cells = rows.map((row) => row.map((cell) => printable(cell.replace(/\s+/g, " "))));
+  const widthOf = (column: number): number => cells.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
+  const widths = cells[0]?.map((_, column) => widthOf(column)) ?? [];
+  for (const row of cells) {
+    process.stdout.write(
+      `${row
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join("  ")
+        .trimEnd()}\n`,
+    );
+  }
+}
+
 /** Progress goes to stderr. */
 export function printProgress(message: string): void {
   process.stderr.write(`${printable(message)}\n`);

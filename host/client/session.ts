@@ -32,9 +32,12 @@ export async function openSession(
     crypto: primitives,
     interpreter: await startInterpreter(identity),
     dispatch: (call) => (services.find(call) ? services : builtins).dispatch(call),
-    async forward(particle, peerId) {
-      if (!link) throw new SendError(peerId, "this peer has no relay; start it with { connectTo }");
-      await link.send(particle, peerId);
+    transport: {
+      async send(particle, peerId) {
+        if (!link) throw new SendError(peerId, "this peer has no relay; start it with { connectTo }");
+        await link.send(particle, peerId);
+      },
+      sendNotice: async (notice) => link?.sendNotice(notice),
     },
   });
   const close = async (): Promise<void> => {
@@ -43,11 +46,8 @@ export async function openSession(
   };
   try {
     if (relay !== undefined) {
-      link = await RelayLink.open(relay, {
-        identity,
-        transports: transports(),
-        onParticle: (particle) => engine.receive(particle),
-      });
+      link = new RelayLink(relay, { identity, transports: transports(), receiver: engine });
+      await link.start();
       onConnectionChange(true);
     }
   } catch (error) {

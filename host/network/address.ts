@@ -1,6 +1,7 @@
 import type { Connection, Libp2p } from "@libp2p/interface";
 import { type Multiaddr, multiaddr } from "@multiformats/multiaddr";
 import { messageOf } from "../particle/errors.js";
+import { withTimeout } from "./waiting.js";
 
 export const DIAL_TIMEOUT_MS = 10_000;
 
@@ -20,10 +21,15 @@ export function parseAddress(address: string): Multiaddr {
 }
 
 /** An address without a peer id takes whichever peer answers there. */
-export async function dialAddress(libp2p: Libp2p, address: string): Promise<Connection> {
+export async function dialAddress(
+  libp2p: Libp2p,
+  address: string,
+  signal?: AbortSignal,
+  timeoutMs = DIAL_TIMEOUT_MS,
+): Promise<Connection> {
   const target = parseAddress(address);
   try {
-    return await libp2p.dial(target, { signal: AbortSignal.timeout(DIAL_TIMEOUT_MS) });
+    return await withTimeout(timeoutMs, signal, (limit) => libp2p.dial(target, { signal: limit }));
   } catch (cause) {
     // A failed WebSocket gives an event, not an error.
     const reason = (cause as Partial<Error>).message || "nothing answers there";

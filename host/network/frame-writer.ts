@@ -1,7 +1,9 @@
 import type { Stream } from "@libp2p/interface";
 import * as varint from "uint8-varint";
 import { Uint8ArrayList } from "uint8arraylist";
+import { withTimeout } from "./waiting.js";
 
+const OPEN_TIMEOUT_MS = 10_000;
 /** A peer that reads nothing for this long loses its stream. */
 export const STALL_TIMEOUT_MS = 30_000;
 
@@ -15,14 +17,14 @@ interface QueuedFrame extends PromiseWithResolvers<void> {
  * A stream for each frame would be over ten times slower, and js-client never closes its half of one.
  */
 export class FrameWriter {
-  readonly #open: () => Promise<Stream>;
+  readonly #open: (signal: AbortSignal) => Promise<Stream>;
   readonly #maxQueuedBytes: number;
   #stream: Stream | undefined;
   #queue: QueuedFrame[] = [];
   #queuedBytes = 0;
   #flushing = false;
 
-  constructor(open: () => Promise<Stream>, maxQueuedBytes: number) {
+  constructor(open: (signal: AbortSignal) => Promise<Stream>, maxQueuedBytes: number) {
     this.#open = open;
     this.#maxQueuedBytes = maxQueuedBytes;
   }
@@ -40,6 +42,8 @@ export class FrameWriter {
 
   async #flush(): Promise<void> {
     this.#flushing = true;
+    // Frames that are written in one turn then share one encryption and one system call.
+    await undefined;
     while (this.#queue.length > 0) {
       const batch = this.#queue;
       this.#queue = [];
@@ -57,7 +61,8 @@ export class FrameWriter {
   }
 
   async #send(bytes: Uint8ArrayList): Promise<void> {
-    if (this.#stream?.writeStatus !== "writable") this.#stream = await this.#open();
+    if (this.#stream?.writeStatus !== "writable")
+      this.#stream = await withTimeout(OPEN_TIMEOUT_MS, undefined, this.#open);
     if (!this.#stream.send(bytes)) await drained(this.#stream);
   }
 }

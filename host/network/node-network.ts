@@ -1,64 +1,102 @@
+import { setMaxListeners } from "node:events";
 import { isIPv6 } from "node:net";
 import { identify } from "@libp2p/identify";
-import type { Connection, Libp2p } from "@libp2p/interface";
+import type { Connection, Libp2p, PeerId } from "@libp2p/interface";
+import { kadDHT } from "@libp2p/kad-dht";
 import { peerIdFromString } from "@libp2p/peer-id";
 import { ping } from "@libp2p/ping";
 import { createLibp2p } from "libp2p";
-import { messageOf, SendError } from "../particle/errors.js";
-import { type Identity, publicKeyOf } from "../particle/identity.js";
+import type { Receiver, Transport } from "../particle/engine.js";
+import { SendError } from "../particle/errors.js";
+import type { Identity } from "../particle/identity.js";
+import type { Notice } from "../particle/notice.js";
 import type { Particle } from "../particle/particle.js";
-import { dialAddress } from "./address.js";
-import { FrameChannel, type FrameListener } from "./frame-channel.js";
+import { dialAddress, parseAddress } from "./address.js";
+import { keepBootstrapped } from "./bootstrap.js";
+import { Channels } from "./channels.js";
+import { Kademlia, kademliaInit, RecordlessDatastore, type TabledDHT } from "./kademlia.js";
 import { sharedLibp2pOptions } from "./libp2p-options.js";
+import { checkPort } from "./listen.js";
 import { nodeTransports } from "./node-transports.js";
-import { particleProtocol } from "./particle-frame.js";
+
+export interface NodeNetworkComponents {
+  readonly identity: Identity;
+  readonly receiver: Receiver;
+  warn(message: string, peer?: string): void;
+}
 
 export interface NodeNetworkInit {
   readonly host: string;
   readonly tcpPort: number;
   readonly wsPort: number;
+  readonly network: string;
+  readonly externalAddresses: readonly string[];
+  readonly maxConnections: number;
 }
 
-/** libp2p's defaults suit strangers on many hosts, and refuse a handful of clients behind one address. */
-const CONNECTION_LIMITS = {
-  inboundConnectionThreshold: 1000,
-  maxIncomingPendingConnections: 256,
-  maxConnections: 1000,
-};
+export interface ConnectedPeer {
+  readonly peerId: string;
+  /** A node is in Kademlia; a client is not. */
+  readonly kind: "node" | "client";
+  readonly address: string;
+  /** Milliseconds since the epoch. */
+  readonly since: number;
+}
 
-/** A node's side of the network: it listens on TCP and WebSocket, and carries particles to and from its peers. */
-export class NodeNetwork {
+const MAX_PEER_ID_LENGTH = 64;
+
+/** A node's side of the network: it listens on TCP and WebSocket, and carries particles to and from any peer. */
+export class NodeNetwork implements Transport {
+  readonly kademlia: Kademlia;
   readonly #libp2p: Libp2p;
-  readonly #particles: FrameChannel<Particle>;
+  readonly #channels: Channels;
+  readonly #components: NodeNetworkComponents;
+  readonly #stopping = new AbortController();
+  /** By peer id, oldest first. */
+  readonly #connections = new Map<string, Connection[]>();
+  readonly #ofNodes = new WeakSet<Connection>();
 
-  static async create(
-    identity: Identity,
-    listener: FrameListener<Particle>,
-    init: NodeNetworkInit,
-  ): Promise<NodeNetwork> {
+  static async create(components: NodeNetworkComponents, init: NodeNetworkInit): Promise<NodeNetwork> {
+    await checkPort(init.host, init.tcpPort, "--tcp-port");
+    await checkPort(init.host, init.wsPort, "--ws-port");
     const host = `/${isIPv6(init.host) ? "ip6" : "ip4"}/${init.host}`;
+    const dht = kademliaInit(init.network);
     const libp2p = await createLibp2p({
-      ...(await sharedLibp2pOptions(identity)),
-      addresses: { listen: [`${host}/tcp/${init.tcpPort}`, `${host}/tcp/${init.wsPort}/ws`] },
+      ...(await sharedLibp2pOptions(components.identity)),
+      addresses: {
+        listen: [`${host}/tcp/${init.tcpPort}`, `${host}/tcp/${init.wsPort}/ws`],
+        appendAnnounce: [...init.externalAddresses],
+      },
       transports: nodeTransports(),
-      services: { identify: identify(), ping: ping() },
-      connectionManager: CONNECTION_LIMITS,
+      datastore: new RecordlessDatastore(),
+      services: { identify: identify(), ping: ping(), dht: kadDHT(dht) },
+      // The defaults suit strangers on many hosts, and refuse a handful of clients behind one address.
+      connectionManager: {
+        inboundConnectionThreshold: 1000,
+        maxIncomingPendingConnections: 256,
+        maxConnections: init.maxConnections,
+      },
     });
-    return new NodeNetwork(libp2p, listener);
+    return new NodeNetwork(components, libp2p, libp2p.services.dht as TabledDHT, dht.protocol as string);
   }
 
-  private constructor(libp2p: Libp2p, listener: FrameListener<Particle>) {
+  private constructor(components: NodeNetworkComponents, libp2p: Libp2p, dht: TabledDHT, dhtProtocol: string) {
+    const { signal } = this.#stopping;
+    setMaxListeners(0, signal);
+    this.#components = components;
     this.#libp2p = libp2p;
-    this.#particles = new FrameChannel(libp2p, particleProtocol, listener);
-  }
-
-  async start(): Promise<void> {
-    await this.#particles.start();
-    await this.#libp2p.start();
-  }
-
-  async stop(): Promise<void> {
-    await this.#libp2p.stop();
+    this.kademlia = new Kademlia(libp2p, dht, signal);
+    this.#channels = new Channels(libp2p, components.receiver, ({ message }, peer) =>
+      components.warn(`a stream was reset for a bad frame: ${message}`, peer),
+    );
+    libp2p.addEventListener("connection:open", ({ detail }) => this.#track(detail, [detail]));
+    libp2p.addEventListener("connection:close", ({ detail }) => this.#track(detail, []));
+    libp2p.addEventListener("peer:identify", ({ detail: { protocols, connection } }) => {
+      if (protocols.includes(dhtProtocol)) this.#ofNodes.add(connection);
+    });
+    libp2p.addEventListener("peer:disconnect", ({ detail }) => {
+      if (!signal.aborted) this.kademlia.recheck(detail).catch(() => undefined);
+    });
   }
 
   /** Full multiaddrs, with the peer id. */
@@ -66,27 +104,88 @@ export class NodeNetwork {
     return this.#libp2p.getMultiaddrs().map(String);
   }
 
-  async connect(address: string): Promise<void> {
-    await dialAddress(this.#libp2p, address);
+  get peers(): ConnectedPeer[] {
+    return [...this.#connections].map(([peerId, connections]) => {
+      const { remoteAddr, timeline } = connections[0] as Connection;
+      const kind = connections.some((each) => this.#ofNodes.has(each)) ? "node" : "client";
+      return { peerId, kind, address: remoteAddr.toString(), since: timeline.open };
+    });
+  }
+
+  async start(): Promise<void> {
+    await this.#channels.start();
+    await this.#libp2p.start();
+  }
+
+  /** Resolves when each address has been tried once. Those that fail, now or later, are tried again. */
+  async bootstrap(addresses: readonly string[]): Promise<void> {
+    const { signal } = this.#stopping;
+    const others = addresses.filter((address) => !address.endsWith(`/p2p/${this.#components.identity.peerId}`));
+    const keep = (address: string): Promise<void> =>
+      keepBootstrapped(
+        {
+          dial: () => dialAddress(this.#libp2p, address, signal),
+          join: () => this.kademlia.join(),
+          onUnreachable: ({ message }) => this.#components.warn(`${message}; the node will keep trying`),
+        },
+        signal,
+      );
+    await Promise.all(others.map(keep));
+  }
+
+  async stop(): Promise<void> {
+    this.#stopping.abort();
+    await this.#libp2p.stop();
   }
 
   isConnected(peerId: string): boolean {
     return this.#connectionTo(peerId) !== undefined;
   }
 
+  /** Tries the addresses, or else Kademlia. */
+  async connect(peerId: string, addresses: readonly string[]): Promise<boolean> {
+    const peer = parsePeerId(peerId);
+    if (addresses.length > 0) await this.#libp2p.peerStore.merge(peer, { multiaddrs: addresses.map(parseAddress) });
+    if (!this.isConnected(peerId)) await this.kademlia.connect(peer).catch(() => undefined);
+    return this.isConnected(peerId);
+  }
+
+  /** Those that the peer listens on, as far as this node knows. */
+  async addressesOf(peerId: string): Promise<string[]> {
+    const peer = await this.#libp2p.peerStore.get(parsePeerId(peerId)).catch(() => undefined);
+    return peer?.addresses.map(({ multiaddr }) => multiaddr.toString()) ?? [];
+  }
+
   async send(particle: Particle, peerId: string): Promise<void> {
-    const connection = this.#connectionTo(peerId);
-    if (!connection) throw new SendError(peerId, "this node is not connected to it");
-    try {
-      await this.#particles.send(connection, particle);
-    } catch (cause) {
-      throw new SendError(peerId, messageOf(cause), { cause });
-    }
+    await this.#channels.send(
+      particle,
+      peerId,
+      this.#connectionTo(peerId) ?? this.kademlia.connect(parsePeerId(peerId)),
+    );
+  }
+
+  async sendNotice(notice: Notice, peerId: string): Promise<void> {
+    await this.#channels.sendNotice(notice, this.#connectionTo(peerId));
   }
 
   /** The newest, since a client that has come back may have left a dead one behind. */
   #connectionTo(peerId: string): Connection | undefined {
-    if (!publicKeyOf(peerId)) return undefined;
-    return this.#libp2p.getConnections(peerIdFromString(peerId)).findLast(({ status }) => status === "open");
+    return this.#connections.get(peerId)?.findLast(({ status }) => status === "open");
+  }
+
+  #track(changed: Connection, added: readonly Connection[]): void {
+    const peerId = changed.remotePeer.toString();
+    const connections = [...(this.#connections.get(peerId) ?? []).filter((each) => each !== changed), ...added];
+    if (connections.length > 0) this.#connections.set(peerId, connections);
+    else this.#connections.delete(peerId);
+  }
+}
+
+function parsePeerId(text: string): PeerId {
+  try {
+    // Base58 takes time in the square of the length.
+    return peerIdFromString(text.slice(0, MAX_PEER_ID_LENGTH));
+  } catch (cause) {
+    throw new SendError(text, "it is not a peer id", { cause });
   }
 }

@@ -1,27 +1,26 @@
-import { z } from "zod";
 import { pack, unpack } from "../particle/packed.js";
 import type { Particle } from "../particle/particle.js";
+import { bytes, count, expected, fields, oneOf, text } from "../particle/shapes.js";
 import type { FrameProtocol } from "./frame-channel.js";
 
 export const MAX_PARTICLE_BYTES = 64 * 2 ** 20;
 
-const isByte = (value: unknown): boolean => typeof value === "number" && (value & 0xff) === value;
+/** The last that a Date can show. */
+const MAX_TIMESTAMP = 8.64e15;
 
-/** js-client sends bytes as arrays of numbers, though it accepts only bin. */
-const bytes = z
-  .custom<Uint8Array | number[]>(
-    (value) => value instanceof Uint8Array || (Array.isArray(value) && value.every(isByte)),
-  )
-  // A copy, so that a signature that is kept does not keep its whole frame.
-  .transform((value) => new Uint8Array(value));
+const upTo =
+  (max: number) =>
+  (value: unknown): number =>
+    count(value) <= max ? count(value) : expected(`at most ${max}`, value);
 
-const frame = z.object({
-  action: z.literal("Particle"),
-  id: z.string(),
-  init_peer_id: z.string(),
-  timestamp: z.int().nonnegative(),
-  ttl: z.uint32(),
-  script: z.string(),
+const frame = fields({
+  action: oneOf("Particle"),
+  id: text,
+  init_peer_id: text,
+  timestamp: upTo(MAX_TIMESTAMP),
+  ttl: upTo(2 ** 32 - 1),
+  script: text,
+  // js-client sends bytes as arrays of numbers, though it accepts only bin.
   signature: bytes,
   data: bytes,
 });
@@ -36,10 +35,7 @@ export const particleProtocol: FrameProtocol<Particle> = {
   },
 
   decode(encoded) {
-    const parsed = frame.safeParse(unpack(encoded));
-    if (!parsed.success)
-      throw new TypeError(`it is no particle: bad ${parsed.error.issues[0]?.path[0]?.toString() ?? "form"}`);
-    const { id, init_peer_id: initPeerId, timestamp, ttl, script, signature, data } = parsed.data;
+    const { id, init_peer_id: initPeerId, timestamp, ttl, script, signature, data } = frame(unpack(encoded));
     return { id, initPeerId, timestamp, ttl, script, signature, data };
   },
 };

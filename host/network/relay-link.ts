@@ -2,28 +2,136 @@ import { identify } from "@libp2p/identify";
 import type { Connection, Libp2p } from "@libp2p/interface";
 import { ping } from "@libp2p/ping";
 import { createLibp2p, type Libp2pOptions } from "libp2p";
-import { messageOf, SendError } from "../particle/errors.js";
+import type { Receiver, Transport } from "../particle/engine.js";
+import { PeerStoppedError, SendError } from "../particle/errors.js";
 import type { Identity } from "../particle/identity.js";
-import type { Particle } from "../particle/particle.js";
-import { dialAddress } from "./address.js";
-import { FrameChannel } from "./frame-channel.js";
+import type { Notice } from "../particle/notice.js";
+import { deadlineOf, type Particle } from "../particle/particle.js";
+import { dialAddress, parseAddress } from "./address.js";
+import { Channels } from "./channels.js";
 import { sharedLibp2pOptions } from "./libp2p-options.js";
-import { particleProtocol } from "./particle-frame.js";
+import { retry, withTimeout } from "./waiting.js";
+
+export type ConnectionState = "connecting" | "connected" | "disconnected";
 
 export interface RelayLinkComponents {
   readonly identity: Identity;
   readonly transports: Libp2pOptions["transports"];
-  onParticle(particle: Particle): void;
+  readonly receiver: Receiver;
+  onStateChange?(state: ConnectionState): void;
 }
 
-/** A client's one connection, to its relay. */
-export class RelayLink {
-  readonly relayPeerId: string;
-  readonly #libp2p: Libp2p;
-  readonly #particles: FrameChannel<Particle>;
-  readonly #connection: Connection;
+export interface RelayLinkInit {
+  /** Default 10,000. */
+  readonly dialTimeoutMs?: number | undefined;
+  /** Longest pause between redials. Default 5000: a page should be back soon after its relay is. */
+  readonly maxBackoffMs?: number | undefined;
+}
 
-  static async open(address: string, { identity, transports, onParticle }: RelayLinkComponents): Promise<RelayLink> {
+interface Started {
+  readonly libp2p: Libp2p;
+  readonly channels: Channels;
+}
+
+const DEFAULT_MAX_BACKOFF_MS = 5000;
+/** Part of a particle's TTL, after which a send gives up on the relay while the failure can still be told. */
+const PATIENCE = 0.75;
+
+/** A client's one connection, to its relay. If that is lost, it is dialled again until it is back. */
+export class RelayLink implements Transport {
+  /** Known once the link has started. */
+  relayPeerId = "";
+  #address: string;
+  readonly #components: RelayLinkComponents;
+  readonly #init: RelayLinkInit;
+  readonly #stopping = new AbortController();
+  #started: Promise<Started> | undefined;
+  #channels: Channels | undefined;
+  #connection: Connection | undefined;
+  #reconnecting: Promise<void> | undefined;
+  #state: ConnectionState = "disconnected";
+
+  constructor(address: string, components: RelayLinkComponents, init: RelayLinkInit = {}) {
+    this.#address = address;
+    this.#components = components;
+    this.#init = init;
+  }
+
+  /** Rejects if the first dial fails: the address is then more likely wrong than the relay down. */
+  async start(): Promise<void> {
+    parseAddress(this.#address);
+    this.#setState("connecting");
+    try {
+      this.#started = this.#startLibp2p();
+      this.#channels = (await this.#started).channels;
+      await this.#dial();
+    } catch (error) {
+      const interrupted = this.#stopping.signal.aborted;
+      await this.stop();
+      throw interrupted ? new PeerStoppedError() : error;
+    }
+  }
+
+  async stop(): Promise<void> {
+    this.#stopping.abort(new PeerStoppedError());
+    await (await this.#started?.catch(() => undefined))?.libp2p.stop();
+    this.#setState("disconnected");
+  }
+
+  async send(particle: Particle, peerId: string): Promise<void> {
+    if (peerId !== this.relayPeerId || !this.#channels) {
+      const advice = 'pass through it first, as with (call relay ("op" "noop") [])';
+      throw new SendError(peerId, `a client reaches only its relay, ${this.relayPeerId}; ${advice}`);
+    }
+    await this.#channels.send(particle, peerId, this.#open() ?? this.#whenBack(particle));
+  }
+
+  async sendNotice(notice: Notice): Promise<void> {
+    await this.#channels?.sendNotice(notice, this.#open());
+  }
+
+  #open(): Connection | undefined {
+    return this.#connection?.status === "open" ? this.#connection : undefined;
+  }
+
+  async #whenBack(particle: Particle): Promise<Connection> {
+    const patience = Math.ceil(PATIENCE * (deadlineOf(particle) - Date.now()));
+    const back = (signal: AbortSignal): Promise<void> =>
+      new Promise((resolve) => {
+        signal.addEventListener("abort", () => resolve());
+        void this.#reconnect().then(resolve);
+      });
+    await withTimeout(patience, undefined, back);
+    const connection = this.#open();
+    if (!connection) throw new Error(`the connection to it is lost, and did not come back within ${patience} ms`);
+    return connection;
+  }
+
+  #reconnect(): Promise<void> {
+    const { signal } = this.#stopping;
+    if (signal.aborted) return Promise.resolve();
+    if (!this.#reconnecting) {
+      this.#reconnecting = retry(() => this.#dial(), this.#init.maxBackoffMs ?? DEFAULT_MAX_BACKOFF_MS, signal);
+      this.#setState("connecting");
+    }
+    return this.#reconnecting;
+  }
+
+  async #dial(): Promise<void> {
+    const { libp2p } = await (this.#started as Promise<Started>);
+    const connection = await dialAddress(libp2p, this.#address, this.#stopping.signal, this.#init.dialTimeoutMs);
+    if (connection.status !== "open") throw new Error("the relay closed the connection at once");
+    this.relayPeerId = connection.remotePeer.toString();
+    // Scripts under way name this relay, so no other peer will do at that address.
+    if (!this.#address.includes("/p2p/")) this.#address += `/p2p/${this.relayPeerId}`;
+    this.#connection = connection;
+    this.#reconnecting = undefined;
+    connection.addEventListener("close", () => void (connection === this.#connection && this.#reconnect()));
+    this.#setState("connected");
+  }
+
+  async #startLibp2p(): Promise<Started> {
+    const { identity, transports, receiver } = this.#components;
     const libp2p = await createLibp2p({
       ...(await sharedLibp2pOptions(identity)),
       transports,
@@ -31,37 +139,15 @@ export class RelayLink {
       // Browsers refuse private addresses by default, but this one is the user's own choice.
       connectionGater: { denyDialMultiaddr: () => false },
     });
-    const particles = new FrameChannel(libp2p, particleProtocol, { onMessage: onParticle });
-    try {
-      await particles.start();
-      await libp2p.start();
-      return new RelayLink(libp2p, particles, await dialAddress(libp2p, address));
-    } catch (error) {
-      await libp2p.stop();
-      throw error;
-    }
+    const channels = new Channels(libp2p, receiver);
+    await channels.start();
+    await libp2p.start();
+    return { libp2p, channels };
   }
 
-  private constructor(libp2p: Libp2p, particles: FrameChannel<Particle>, connection: Connection) {
-    this.relayPeerId = connection.remotePeer.toString();
-    this.#libp2p = libp2p;
-    this.#particles = particles;
-    this.#connection = connection;
-  }
-
-  async send(particle: Particle, peerId: string): Promise<void> {
-    if (peerId !== this.relayPeerId) {
-      const advice = 'pass through it first, as with (call relay ("op" "noop") [])';
-      throw new SendError(peerId, `a client reaches only its relay, ${this.relayPeerId}; ${advice}`);
-    }
-    try {
-      await this.#particles.send(this.#connection, particle);
-    } catch (cause) {
-      throw new SendError(peerId, messageOf(cause), { cause });
-    }
-  }
-
-  async stop(): Promise<void> {
-    await this.#libp2p.stop();
+  #setState(state: ConnectionState): void {
+    if (state === this.#state) return;
+    this.#state = state;
+    this.#components.onStateChange?.(state);
   }
 }

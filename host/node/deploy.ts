@@ -1,13 +1,15 @@
 import { blueprintText } from "../builtins/dist.js";
-import type { ModuleConfig } from "../builtins/module-config.js";
+import { checkModuleSize } from "../builtins/uploads.js";
 import type { ScriptRunner } from "../particle/script-runner.js";
 import type { ModuleDefinition, ServiceDefinition } from "../runtime/definition.js";
 
 export interface DeployOptions {
   /** A name for the service on its node. It moves from a service that had it before. */
-  readonly alias?: string;
-  /** For each step, in milliseconds. Default 60,000: a node compiles what it is given. */
-  readonly ttl?: number;
+  readonly alias?: string | undefined;
+  /** For each step, in milliseconds. Default 30,000: a node compiles what it is given. */
+  readonly ttl?: number | undefined;
+  /** The node to deploy to, if it is not the one that is asked. */
+  readonly peer?: string | undefined;
   readonly onProgress?: (step: string) => void;
 }
 
@@ -16,48 +18,83 @@ export interface Deployment {
   readonly blueprintId: string;
 }
 
-const DEPLOY_TTL_MS = 60_000;
+type NodeCall = (service: string, fn: string, ...args: unknown[]) => Promise<string>;
+
+const DEPLOY_TTL_MS = 30_000;
+/** A larger module goes in parts of this size. */
+export const UPLOAD_PART_BYTES = 2 ** 20;
 
 /** Uploads a service's modules and blueprint through the builtins of a node, and creates it there. */
 export async function deployService(
   node: Pick<ScriptRunner, "call">,
-  { name, modules }: ServiceDefinition,
-  { alias, ttl = DEPLOY_TTL_MS, onProgress }: DeployOptions = {},
+  definition: ServiceDefinition,
+  { alias, ttl = DEPLOY_TTL_MS, peer, onProgress = () => undefined }: DeployOptions = {},
 ): Promise<Deployment> {
-  const call = async (service: string, fn: string, ...args: unknown[]): Promise<string> =>
-    (await node.call(service, fn, args, { ttl })) as string;
+  const call: NodeCall = async (service, fn, ...args) => (await node.call(service, fn, args, { ttl, peer })) as string;
+  const { name, modules } = definition;
+  for (const { wasm } of modules) checkModuleSize(wasm.length);
+  const configs = uploadedConfigs(modules);
 
   const hashes: string[] = [];
-  for (const module of modules) {
-    const hash = await call("dist", "add_module", Buffer.from(module.wasm).toString("base64"), uploadedConfig(module));
-    onProgress?.(`uploaded module ${module.name} (${module.wasm.length} bytes) as ${hash}`);
-    hashes.push(hash);
+  for (const [index, module] of modules.entries()) {
+    hashes.push(await upload(call, module, configs[index] as object, onProgress));
+    onProgress(`uploaded module ${module.name} (${module.wasm.length} bytes) as ${hashes.at(-1)}`);
   }
   const blueprintId = await call("dist", "add_blueprint", blueprintText(name, hashes));
-  onProgress?.(`added blueprint ${name} as ${blueprintId}`);
-  const serviceId = await call("srv", "create", blueprintId, { modules: modules.map(uploadedConfig) });
+  onProgress(`added blueprint ${name} as ${blueprintId}`);
+  const serviceId = await call("srv", "create", blueprintId, { modules: configs, ...limitsOf(definition) });
   try {
     if (alias !== undefined) await call("srv", "add_alias", alias, serviceId);
   } catch (error) {
     // Nobody would learn the id of this service, so it must not stay.
-    await call("srv", "remove", serviceId);
+    await call("srv", "remove", serviceId).catch(() => undefined);
     throw error;
   }
-  onProgress?.(`created service ${serviceId}${alias === undefined ? "" : ` as "${alias}"`}`);
+  onProgress(`created service ${serviceId}${alias === undefined ? "" : ` as "${alias}"`}`);
   return { serviceId, blueprintId };
 }
 
-/** Paths on this machine mean nothing to the node and are none of its business, so only their names travel. */
-function uploadedConfig(module: ModuleDefinition): ModuleConfig {
-  const namesOf = (table: object = {}): Record<string, string> =>
-    Object.fromEntries(Object.keys(table).map((name) => [name, name]));
-  return {
+async function upload(
+  call: NodeCall,
+  { name, wasm }: ModuleDefinition,
+  config: object,
+  onProgress: (step: string) => void,
+): Promise<string> {
+  const base64 = (start: number): string =>
+    Buffer.from(wasm.subarray(start, start + UPLOAD_PART_BYTES)).toString("base64");
+  if (wasm.length <= UPLOAD_PART_BYTES) return call("dist", "add_module", base64(0), config);
+  const id = await call("dist", "begin_upload", wasm.length);
+  for (let offset = 0; offset < wasm.length; offset += UPLOAD_PART_BYTES) {
+    const received = Number(await call("dist", "upload_part", id, offset, base64(offset)));
+    onProgress(`uploading module ${name}: ${Math.floor((100 * received) / wasm.length)}%`);
+  }
+  return call("dist", "finish_upload", id, config);
+}
+
+/** Paths on this machine are none of the node's business, so it learns only which directories are the same. */
+function uploadedConfigs(modules: readonly ModuleDefinition[]): object[] {
+  const directories = modules.flatMap(({ mappedDirs = {} }) => Object.values(mappedDirs));
+  const labelled = ([guest, host]: [string, string]): string[] => [guest, `directory ${directories.indexOf(host)}`];
+  return modules.map((module) => ({
     name: module.name,
     role: module.role,
     logger_enabled: module.loggerEnabled,
     logging_mask: module.loggingMask,
-    wasi: { envs: module.envs, mapped_dirs: namesOf(module.mappedDirs) },
-    mounted_binaries: namesOf(module.mountedBinaries),
+    heap_allowance: finite(module.heapAllowance),
+    wasi: { envs: module.envs, mapped_dirs: Object.fromEntries(Object.entries(module.mappedDirs ?? {}).map(labelled)) },
     sqlite: module.sqlite,
+  }));
+}
+
+function limitsOf({ memoryLimit, callTimeoutMs, databaseQuota }: ServiceDefinition): object {
+  return {
+    memory_limit: finite(memoryLimit),
+    call_timeout_ms: finite(callTimeoutMs),
+    database_quota: finite(databaseQuota),
   };
+}
+
+/** JSON has no infinity. The node lowers what is asked to its own limit anyway. */
+function finite(limit: number | undefined): number | undefined {
+  return limit && Math.min(limit, Number.MAX_SAFE_INTEGER);
 }

@@ -1,6 +1,10 @@
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 
+export const DEFAULT_TCP_PORT = 7777;
+export const DEFAULT_WS_PORT = 9999;
+export const DEFAULT_HTTP_PORT = 18080;
+
 /** The files that Skerry keeps for its user, under `SKERRY_HOME`. */
 export function homeFiles(): { readonly key: string; readonly dataDir: string; readonly localNode: string } {
   const home = resolve(process.env.SKERRY_HOME || join(homedir(), ".skerry"));

@@ -1,111 +1,116 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { pino } from "pino";
-import { packageVersion } from "../build/package-version.js";
-import { distBuiltin } from "../builtins/dist.js";
-import { peerBuiltin } from "../builtins/peer.js";
-import { Permissions } from "../builtins/permissions.js";
-import { portableBuiltins } from "../builtins/portable.js";
-import { srvBuiltin } from "../builtins/srv.js";
-import { identityOf, primitives, startInterpreter } from "../client/platform.js";
-import { NodeNetwork } from "../network/node-network.js";
-import { ServiceTable } from "../particle/call.js";
-import { ParticleEngine } from "../particle/engine.js";
 import { objectService } from "../particle/object-service.js";
 import { DEFAULT_TTL_MS } from "../particle/particle.js";
+import type { PeerInternals } from "../particle/peer-internals.js";
 import { ScriptRunner } from "../particle/script-runner.js";
-import { readServiceDefinition } from "../runtime/index.js";
 import { type Deployment, type DeployOptions, deployService } from "./deploy.js";
-import { homeFiles } from "./home.js";
-import { startHttpServer } from "./http-server.js";
-import { readOrCreateSeed, readSeed } from "./key-file.js";
-import { ModuleStore } from "./module-store.js";
-import { DEFAULT_TCP_PORT, DEFAULT_WS_PORT, type NodeOptions } from "./options.js";
-import { ServiceHost } from "./service-host.js";
+import { DEFAULT_HTTP_PORT, DEFAULT_TCP_PORT } from "./home.js";
+import { nodeRoutes } from "./http/routes.js";
+import { startHttpServer } from "./http/server.js";
+import { type NodeOptions, type NodeSettings, settingsOf } from "./options.js";
+import { assemble, type Defer, type NodeParts } from "./parts.js";
+import { Upkeep, type UpkeepTask } from "./schedule/upkeep.js";
 
 /** A running node. Its `call` and `run` start particles under the node's own key. */
 export interface SkerryNode extends Pick<ScriptRunner, "call" | "run"> {
   readonly peerId: string;
   /** Two full multiaddrs and a URL. */
   readonly addresses: { readonly tcp: string; readonly ws: string; readonly http: string };
+  /** Lets generated Aqua functions take the node as their peer. */
+  readonly internals: PeerInternals;
   /** Deploys the service of a Config.toml, building its modules if they have changed. */
   deploy(configPath: string, options?: DeployOptions): Promise<Deployment>;
   /** Lets scripts call an object's methods on this node. Each gets the call's context as its last argument. */
   registerService(serviceId: string, service: object): void;
-  /** Leaves nothing that keeps the process alive. */
+  /** Runs the renewals, replication and expiry that are due by the node's clock, without waiting for their timer. */
+  runDueTasks(): Promise<void>;
+  /** Lets the work in hand finish, and leaves nothing that keeps the process alive. */
   stop(): Promise<void>;
 }
 
-export async function createNode(options: NodeOptions = {}): Promise<SkerryNode> {
-  const {
-    dataDir = homeFiles().dataDir,
-    host = "127.0.0.1",
-    tcpPort = DEFAULT_TCP_PORT,
-    wsPort = DEFAULT_WS_PORT,
-  } = options;
-  const identity = identityOf(await readOrCreateSeed(join(dataDir, "key")));
-  const { peerId } = identity;
-  const log = pino({ level: options.logLevel ?? "warn", base: null }, process.stderr);
-  const managers = [peerId, ...(await userKeys()), ...(options.managementKeys ?? [])];
-  const permissions = new Permissions(managers, options.openDeploy ?? false);
+/** How long a stopping node waits for the calls in hand. */
+export const DRAIN_MS = 5000;
 
-  const table = new ServiceTable(portableBuiltins(primitives));
-  const store = new ModuleStore();
-  const services = new ServiceHost({ hostId: peerId, store, log, isReserved: (id) => table.has(id) });
-  const engine: ParticleEngine = new ParticleEngine({
-    identity,
-    crypto: primitives,
-    interpreter: await startInterpreter(identity, options.interpreter),
-    dispatch: (call) => (table.has(call.serviceId) ? table : services).dispatch(call),
-    forward: (particle, nextPeer) => network.send(particle, nextPeer),
-    onFailure: ({ id, initPeerId }, error) => log.warn({ particle: id, initPeer: initPeerId }, error.message),
-  });
-  const network = await NodeNetwork.create(
-    identity,
-    {
-      onMessage: (particle) => engine.receive(particle),
-      onGarbage: (error, { remotePeer }) => log.warn({ peer: remotePeer.toString() }, `bad frame: ${error.message}`),
-    },
-    { host, tcpPort, wsPort },
-  );
-  const identify = (): object => ({
-    external_addresses: network.addresses,
-    node_version: packageVersion(),
-    air_version: "0.62.0",
-    spell_version: "",
-    allowed_binaries: [],
-  });
-  table.set("peer", peerBuiltin({ identify, isConnected: (other) => network.isConnected(other) }));
-  table.set("dist", distBuiltin(store, permissions));
-  table.set("srv", srvBuiltin(services, permissions));
-
-  const http = await startHttpServer(options.httpPort ?? 0);
-  const stop = async (): Promise<void> => {
-    await Promise.all([engine.stop(), network.stop(), services.stop(), http.stop()]);
+/** Resolves when the node listens and has tried each bootstrap address once. */
+export async function createNode({ clock = Date.now, ...options }: NodeOptions = {}): Promise<SkerryNode> {
+  const undos: (() => unknown)[] = [];
+  let stopped: Promise<void> | undefined;
+  const stop = (): Promise<void> => {
+    stopped ??= undoAll(undos);
+    return stopped;
   };
   try {
-    await network.start();
-    for (const address of options.bootstrap ?? []) await network.connect(address);
+    return await startNode(settingsOf(options), clock, (undo) => undos.push(undo), stop);
   } catch (error) {
     await stop();
     throw error;
   }
-
-  const runner = new ScriptRunner(engine, peerId, DEFAULT_TTL_MS);
-  const listening = (webSocket: boolean): string =>
-    network.addresses.find((address) => address.includes("/ws/") === webSocket) as string;
-  return {
-    peerId,
-    addresses: { tcp: listening(false), ws: listening(true), http: http.url },
-    call: (...args) => runner.call(...args),
-    run: (...args) => runner.run(...args),
-    deploy: async (path, deployOptions) => deployService(runner, await readServiceDefinition(path), deployOptions),
-    registerService: (serviceId, service) => table.set(serviceId, objectService(service)),
-    stop,
-  };
 }
 
-async function userKeys(): Promise<string[]> {
-  const { key } = homeFiles();
-  return existsSync(key) ? [identityOf(await readSeed(key)).peerId] : [];
+async function startNode(
+  settings: NodeSettings,
+  clock: () => number,
+  defer: Defer,
+  stop: () => Promise<void>,
+): Promise<SkerryNode> {
+  const parts = await assemble(settings, clock, defer);
+  const { identity, engine, network, embedded, scripts, log } = parts;
+  const { peerId } = identity;
+  await network.start();
+
+  let isReady = false;
+  const port = settings.httpPort ?? (settings.tcpPort === DEFAULT_TCP_PORT ? DEFAULT_HTTP_PORT : 0);
+  const routes = nodeRoutes(parts, () => isReady);
+  const http = await startHttpServer({ host: settings.httpHost, port, names: settings.httpNames }, routes);
+  defer(() => http.stop());
+
+  const runner = new ScriptRunner(engine, peerId, DEFAULT_TTL_MS);
+  const listening = (isWebSocket: boolean): string =>
+    network.addresses.find((address) => address.includes("/ws/") === isWebSocket) as string;
+  const node: SkerryNode = {
+    peerId,
+    addresses: { tcp: listening(false), ws: listening(true), http: http.url },
+    internals: { engine, services: embedded, relayPeerId: peerId, defaultTtl: DEFAULT_TTL_MS },
+    call: (...args) => runner.call(...args),
+    run: (...args) => runner.run(...args),
+    async deploy(path, options) {
+      const { readServiceDefinition } = await import("../runtime/index.js");
+      return deployService(runner, await readServiceDefinition(path), options);
+    },
+    registerService(serviceId, service) {
+      if (parts.isOwnService(serviceId))
+        throw new RangeError(`"${serviceId}" is one of the node's own services; choose another id`);
+      embedded.set(serviceId, objectService(service));
+    },
+    runDueTasks: () => upkeep.runDue(),
+    stop,
+  };
+  const upkeep = new Upkeep(upkeepTasks(parts, node), clock, log);
+  defer(async () => {
+    isReady = false;
+    upkeep.stop();
+    await engine.drain(DRAIN_MS);
+    log.info({}, "node stopping");
+  });
+
+  await network.bootstrap(settings.bootstrap);
+  scripts.start();
+  upkeep.start();
+  isReady = true;
+  log.info({ peerId, ...node.addresses }, "node ready");
+  return node;
+}
+
+function upkeepTasks({ systemServices, system }: NodeParts, node: SkerryNode): UpkeepTask[] {
+  return systemServices.flatMap(({ id, tasks }) =>
+    tasks.map((task) => ({ ...task, run: async () => (system.hasData(id) ? task.run(node) : undefined) })),
+  );
+}
+
+/** Newest first. One that fails does not keep the others from running. */
+async function undoAll(undos: (() => unknown)[]): Promise<void> {
+  try {
+    await undos.pop()?.();
+  } finally {
+    if (undos.length > 0) await undoAll(undos);
+  }
 }

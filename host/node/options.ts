@@ -1,28 +1,117 @@
-import type { LevelWithSilent } from "pino";
+import { isIP } from "node:net";
+import { z } from "zod";
+import { parseAddress } from "../network/address.js";
+import { publicKeyOf } from "../particle/identity.js";
+import { DEFAULT_TCP_PORT, DEFAULT_WS_PORT } from "./home.js";
+import { systemOptions } from "./system/index.js";
 
-export const DEFAULT_TCP_PORT = 7777;
-export const DEFAULT_WS_PORT = 9999;
-export const DEFAULT_HTTP_PORT = 18080;
+export class NodeOptionError extends Error {
+  override readonly name = "NodeOptionError";
+}
 
-export interface NodeOptions {
-  /** Where the node keeps its key and state. Default: `data` in `SKERRY_HOME`. */
-  readonly dataDir?: string;
-  /** The address to listen on. Default 127.0.0.1, which no other machine can reach. */
-  readonly host?: string;
-  /** Default 7777; 0 takes any free port. */
-  readonly tcpPort?: number;
-  /** Default 9999; 0 takes any free port. */
-  readonly wsPort?: number;
-  /** Default: any free port. */
-  readonly httpPort?: number;
-  /** Multiaddrs of nodes to join. */
-  readonly bootstrap?: readonly string[];
-  /** Peer ids that may deploy and manage. The node's own key may too, and so may the key in `SKERRY_HOME`. */
-  readonly managementKeys?: readonly string[];
-  /** Lets anyone deploy. Default false. */
-  readonly openDeploy?: boolean;
-  /** The file of another interpreter with AquaVM's interface, such as its `avm.wasm`. */
-  readonly interpreter?: string;
-  /** Logs go to stderr, one JSON object a line. Default "warn". */
-  readonly logLevel?: LevelWithSilent;
+const port = z.int().min(0).max(65535);
+const ip = z.string().refine((text) => isIP(text) !== 0, "expected an IP address, such as 127.0.0.1 or 0.0.0.0");
+const peerId = z.string().refine((text) => publicKeyOf(text), 'expected a peer id, as "skerry key" prints it');
+const multiaddr = z.string().check((context) => {
+  try {
+    parseAddress(context.value);
+  } catch (error) {
+    context.issues.push({ code: "custom", input: context.value, message: (error as Error).message });
+  }
+});
+const limit = (preset: number, description: string): z.ZodDefault<z.ZodInt> =>
+  z
+    .int()
+    .min(1)
+    .max(2 ** 31 - 1)
+    .default(preset)
+    .describe(description);
+
+/** The one description of a node's settings: for `createNode`, for its TOML file, and for `--print-config`. */
+export const nodeSettings = z.strictObject({
+  dataDir: z.string().min(1).optional().meta({
+    description: "Where the node keeps its key and state. Default: `data` in SKERRY_HOME.",
+    example: "/var/lib/skerry",
+  }),
+  host: ip.default("127.0.0.1").describe('The address to listen on. With "0.0.0.0", other machines can connect.'),
+  tcpPort: port.default(DEFAULT_TCP_PORT).describe("The port for TCP. For every port, 0 takes any free one."),
+  wsPort: port.default(DEFAULT_WS_PORT).describe("The port for WebSocket, which browsers and js-client need."),
+  externalAddresses: z
+    .array(multiaddr)
+    .default([])
+    .describe("Multiaddrs under which others reach the node, behind NAT or a proxy."),
+  bootstrap: z
+    .array(multiaddr)
+    .default([])
+    .describe("Multiaddrs of nodes to join. One is enough; those that are down are retried."),
+  network: z
+    .string()
+    .regex(/^[\w-]{1,64}$/, "expected up to 64 letters, digits, _ and -")
+    .default("skerry")
+    .describe("Nodes find each other only within a network of one name."),
+  managementKeys: z
+    .array(peerId)
+    .default([])
+    .describe("Peer ids that may deploy and manage. So may the node's own key, and the key in SKERRY_HOME."),
+  openDeploy: z.boolean().default(false).describe("Lets anyone deploy services and schedule scripts."),
+  httpHost: ip.default("127.0.0.1").describe("The address of the dashboard and metrics, which ask for no password."),
+  httpPort: port.optional().meta({
+    description: "Their port. Default: 18080 if the TCP port is the default one, else any free port.",
+    example: 18080,
+  }),
+  httpNames: z
+    .array(z.string())
+    .default([])
+    .describe("Host names that they answer to, beside localhost and IP addresses."),
+  logLevel: z.enum(["silent", "error", "warn", "info", "debug", "trace"]).optional().meta({
+    description: "Logs go to stderr, one JSON object a line. Default: info, or warn when embedded.",
+    example: "info",
+  }),
+  interpreter: z
+    .string()
+    .optional()
+    .meta({ description: "Another interpreter with AquaVM's interface.", example: "avm.wasm" }),
+  binaries: z
+    .record(
+      z.string(),
+      z.union([z.string(), z.strictObject({ path: z.string(), modules: z.array(z.string()).optional() })]),
+    )
+    .default({})
+    .meta({
+      description: "Binaries that modules may mount, by import name. A module can then do all that the binary can.",
+      example: { curl: "/usr/bin/curl", ipfs: { path: "/usr/bin/ipfs", modules: ["MODULE_HASH"] } },
+    }),
+  limits: z
+    .strictObject({
+      connections: limit(1000, "Connections to nodes and clients."),
+      particleMemoryMib: limit(512, "For the scripts and data of all live particles. One sender gets at most half."),
+      vaultMib: limit(256, "For what `vault.put` stores. One sender gets at most half."),
+      modulesMib: limit(4096, "For all uploaded modules."),
+      services: limit(1024, "Deployed services."),
+      scripts: limit(256, "Scheduled scripts."),
+      serviceMemoryMib: limit(1024, "The most memory that a service may ask for."),
+      callTimeoutMs: limit(60_000, "The longest call timeout that a service may ask for."),
+      databaseMib: limit(1024, "The largest database that a service may ask for."),
+      storageMib: limit(1024, "The most that a service may ask to keep in its directories."),
+    })
+    .prefault({}),
+  ...systemOptions.shape,
+});
+
+type DeepReadonly<Value> = { readonly [Key in keyof Value]: DeepReadonly<Value[Key]> };
+
+/** `skerry node --print-config` explains each of these, under its name in snake case. */
+export interface NodeOptions extends DeepReadonly<z.input<typeof nodeSettings>> {
+  /** The time as services and periodic tasks see it, in milliseconds since the epoch. For tests. */
+  readonly clock?: () => number;
+}
+
+export type NodeSettings = z.output<typeof nodeSettings>;
+
+export function settingsOf(options: object): NodeSettings {
+  const { data, error } = nodeSettings.safeParse(options);
+  if (data) return data;
+  throw new NodeOptionError(
+    error.issues.map(({ path, message }) => `${path.join(".") || "options"}: ${message}`).join("; "),
+  );
 }

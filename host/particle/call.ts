@@ -11,6 +11,8 @@ export interface Call {
   /** For each argument, where it came from. */
   readonly tetraplets: readonly (readonly Tetraplet[])[];
   readonly particle: Particle;
+  /** The peer that this one last had the particle from. Work is shared out fairly among senders. */
+  readonly sender: string;
   /** Aborts when the particle expires or the peer stops. */
   readonly signal: AbortSignal;
 }
@@ -31,6 +33,11 @@ export class ServiceTable {
 
   set(serviceId: string, handlers: Handlers): void {
     this.#services.set(serviceId, handlers);
+  }
+
+  /** Adds to the functions that the service has already. */
+  extend(serviceId: string, handlers: Handlers): void {
+    this.set(serviceId, { ...this.#services.get(serviceId), ...handlers });
   }
 
   has(serviceId: string): boolean {

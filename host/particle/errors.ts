@@ -1,14 +1,29 @@
-import { z } from "zod";
+import type { WaitingCall } from "./interpreter.js";
 import type { Particle } from "./particle.js";
+
+export const DROP_REASONS = ["expired", "signature", "limit", "overload", "interpreter", "unreachable"] as const;
+export type DropReason = (typeof DROP_REASONS)[number];
 
 /** A peer would not run a particle. */
 export class ParticleRefusedError extends Error {
   override readonly name = "ParticleRefusedError";
   constructor(
-    readonly reason: "expired" | "signature" | "limit" | "overload",
+    readonly reason: DropReason,
     detail: string,
   ) {
-    super(`the particle was refused: ${detail}`);
+    super(detail);
+  }
+}
+
+/** Another peer dropped the particle, and said why in a signed report. */
+export class ParticleDroppedError extends Error {
+  override readonly name = "ParticleDroppedError";
+  constructor(
+    readonly peerId: string,
+    readonly reason: DropReason,
+    detail: string,
+  ) {
+    super(`peer ${peerId} dropped the particle: ${detail}`);
   }
 }
 
@@ -26,6 +41,11 @@ export class InterpreterError extends Error {
   ) {
     super(`the interpreter failed with code ${code}: ${detail}`);
   }
+
+  /** An error that the script could have caught still gives new data, calls and next peers. Others give nothing. */
+  get isUncaught(): boolean {
+    return this.code >= 10000 && this.code < 20000;
+  }
 }
 
 /** A particle could not be handed to its next peer. */
@@ -36,16 +56,46 @@ export class SendError extends Error {
     detail: string,
     options?: ErrorOptions,
   ) {
-    super(`cannot send the particle to ${peerId}: ${detail}`, options);
+    super(`cannot reach ${clipped(peerId, 64)}: ${detail}`, options);
   }
 }
+
+export interface ExpirationDetails {
+  /** The function that the script stands for. */
+  readonly name?: string | undefined;
+  readonly waitingFor?: readonly WaitingCall[];
+  readonly failures?: readonly Error[];
+}
+
+const MAX_CALLS_SHOWN = 8;
 
 /** A particle's TTL ended before its script did. */
 export class ExpirationError extends Error {
   override readonly name = "ExpirationError";
-  constructor({ id, ttl }: Particle) {
-    super(`particle ${id} got no answer within its TTL of ${ttl} ms; raise the TTL if the script needs longer`);
+  readonly particleId: string;
+  /** The calls that had no result yet, as far as the peers on the route could tell. */
+  readonly waitingFor: readonly WaitingCall[];
+  /** Failures of branches, none of which was sure to end the script. */
+  readonly failures: readonly Error[];
+
+  constructor({ id, ttl }: Particle, { name, waitingFor = [], failures = [] }: ExpirationDetails = {}) {
+    const unshown = waitingFor.length - MAX_CALLS_SHOWN;
+    const lines = [
+      `${name ? `${name} (particle ${id})` : `particle ${id}`} got no answer within its TTL of ${ttl} ms`,
+      ...waitingFor.slice(0, MAX_CALLS_SHOWN).map((call) => `it was waiting for ${nameOfCall(call)} on ${call.peer}`),
+      ...(unshown > 0 ? [`and for ${unshown} more calls`] : []),
+      ...failures.map(({ message }) => `one branch failed: ${message}`),
+      ...(failures.length === 0 ? ["raise the TTL if the script needs longer"] : []),
+    ];
+    super(lines.join("\n  "));
+    this.particleId = id;
+    this.waitingFor = waitingFor;
+    this.failures = failures;
   }
+}
+
+function nameOfCall({ service, fn }: WaitingCall): string {
+  return service === "" ? fn : `${service}.${fn}`;
 }
 
 export class PeerStoppedError extends Error {
@@ -63,13 +113,6 @@ export class ServiceNotFoundError extends Error {
   }
 }
 
-const errorObject = z.object({
-  error_code: z.number().optional(),
-  instruction: z.string().optional(),
-  message: z.string(),
-  peer_id: z.string().optional(),
-});
-
 /** A script failed and said so, by passing `:error:` or `%last_error%` back to its init peer. */
 export class ScriptError extends Error {
   override readonly name = "ScriptError";
@@ -78,11 +121,13 @@ export class ScriptError extends Error {
   readonly peerId: string | undefined;
 
   constructor(reported: unknown) {
-    const error = errorObject.safeParse(reported).data ?? { message: "the script failed and gave no error object" };
-    super(serviceMessage(error.message) ?? error.message);
-    this.code = error.error_code;
-    this.instruction = error.instruction?.trim();
-    this.peerId = error.peer_id;
+    const { message, error_code, instruction, peer_id } = Object(reported) as Record<string, unknown>;
+    super(
+      typeof message === "string" ? (serviceMessage(message) ?? message) : "the script failed and gave no error object",
+    );
+    this.code = typeof error_code === "number" ? error_code : undefined;
+    this.instruction = typeof instruction === "string" ? instruction.trim() : undefined;
+    this.peerId = typeof peer_id === "string" ? peer_id : undefined;
   }
 }
 
@@ -98,4 +143,15 @@ function serviceMessage(message: string): string | undefined {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+export function dropReasonOf(error: Error): DropReason {
+  if (error instanceof ParticleRefusedError || error instanceof ParticleDroppedError) return error.reason;
+  return error instanceof SendError ? "unreachable" : "interpreter";
+}
+
+/** The start of a text from elsewhere, fit to be signed, logged or kept. */
+export function clipped(text: string, maxLength: number): string {
+  // Joining copies the characters; a slice alone would keep the whole text alive.
+  return text.length > maxLength ? [text.slice(0, maxLength).toWellFormed(), "…"].join("") : text;
 }

@@ -9,6 +9,8 @@ export interface Invocation {
   /** This peer's last output for the particle. */
   readonly previousData: Uint8Array;
   readonly callResults: Uint8Array;
+  /** Long runs wait their turn by this. */
+  readonly sender?: string;
 }
 
 /** The record that `invoke` returns. */
@@ -27,9 +29,18 @@ export interface ScriptCheck {
   readonly needed: readonly string[];
 }
 
+/** A call that has no result yet. A `canon` has no service. */
+export interface WaitingCall {
+  readonly peer: string;
+  readonly service: string;
+  readonly fn: string;
+}
+
 /** Runs AIR for one peer, on this thread or another. */
 export interface Interpreter {
-  invoke(invocation: Invocation): Promise<Outcome>;
+  invoke(invocation: Invocation): Outcome | Promise<Outcome>;
+  /** Takes a particle with this peer's own latest data. Undefined if the interpreter cannot tell. */
+  waitingCalls(particle: Particle): Promise<readonly WaitingCall[] | undefined>;
   check(script: string, givenVariables: readonly string[]): Promise<ScriptCheck>;
   stop(): Promise<void>;
 }
@@ -37,6 +48,7 @@ export interface Interpreter {
 /** Frames are bounded before they get here, so the interpreter's own size limits stay out of the way. */
 const NO_SIZE_LIMIT = 2 ** 32;
 const ED25519_KEY_FORMAT = 0;
+const MAX_KEPT_MEMORY = 96 * 2 ** 20;
 
 /** Runs `artifacts/air.wasm`, or another module with AquaVM's interface, on this thread. */
 export class InlineInterpreter implements Interpreter {
@@ -47,9 +59,13 @@ export class InlineInterpreter implements Interpreter {
   readonly #secretKey: Uint8Array;
   #instance: ModuleInstance | undefined;
 
-  constructor(module: CompiledModule, identity: Identity, primitives: CryptoPrimitives) {
+  constructor(module: CompiledModule, identity: Identity, primitives: CryptoPrimitives, stepBudget = 0) {
     const crypto = cryptoModule(primitives, (message) => identity.sign(message));
-    this.#instantiate = () => instantiateModule(module, { modules: { crypto } });
+    this.#instantiate = () => {
+      const instance = instantiateModule(module, { modules: { crypto } });
+      if (stepBudget > 0 && this.#extras.has("set_step_budget")) instance.call("set_step_budget", [stepBudget]);
+      return instance;
+    };
     this.#peerId = identity.peerId;
     this.#extras = new Set(module.interface.exports.map(({ name }) => name));
     // Ours asks the host to sign and never sees the key. AquaVM, which an operator may choose, signs for itself.
@@ -57,21 +73,19 @@ export class InlineInterpreter implements Interpreter {
     this.#secretKey = signsThroughHost ? new Uint8Array() : identity.seed;
   }
 
-  invoke({ particle, previousData, callResults }: Invocation): Promise<Outcome> {
-    const parameters = {
-      init_peer_id: particle.initPeerId,
-      current_peer_id: this.#peerId,
-      timestamp: particle.timestamp,
-      ttl: particle.ttl,
-      key_format: ED25519_KEY_FORMAT,
-      secret_key_bytes: this.#secretKey,
-      particle_id: particle.id,
-      air_size_limit: NO_SIZE_LIMIT,
-      particle_size_limit: NO_SIZE_LIMIT,
-      call_result_size_limit: NO_SIZE_LIMIT,
-      hard_limit_enabled: false,
-    };
-    return this.#call("invoke", [particle.script, previousData, particle.data, parameters, callResults]);
+  invoke({ particle, previousData, callResults }: Invocation): Outcome {
+    return this.#call("invoke", [
+      particle.script,
+      previousData,
+      particle.data,
+      this.#parameters(particle),
+      callResults,
+    ]);
+  }
+
+  async waitingCalls(particle: Particle): Promise<readonly WaitingCall[] | undefined> {
+    if (!this.#extras.has("waiting_calls")) return undefined;
+    return this.#call("waiting_calls", [particle.script, particle.data, this.#parameters(particle)]);
   }
 
   async check(script: string, givenVariables: readonly string[]): Promise<ScriptCheck> {
@@ -86,7 +100,16 @@ export class InlineInterpreter implements Interpreter {
     this.#instance = undefined;
   }
 
-  async #call<Result>(name: string, args: unknown[]): Promise<Result> {
+  /** The record that AquaVM calls RunParameters, by position. */
+  #parameters({ initPeerId, timestamp, ttl, id }: Particle): unknown[] {
+    const [peers, key] = [
+      [initPeerId, this.#peerId],
+      [ED25519_KEY_FORMAT, this.#secretKey],
+    ];
+    return [...peers, timestamp, ttl, ...key, id, NO_SIZE_LIMIT, NO_SIZE_LIMIT, NO_SIZE_LIMIT, false];
+  }
+
+  #call<Result>(name: string, args: unknown[]): Result {
     this.#instance ??= this.#instantiate();
     try {
       return this.#instance.call(name, args) as Result;
@@ -94,6 +117,9 @@ export class InlineInterpreter implements Interpreter {
       // A trap leaves the module's heap in no known state.
       this.#instance = undefined;
       throw error;
+    } finally {
+      // A module's memory never shrinks, and one large particle should not cost it for good.
+      if (this.#instance && this.#instance.memoryBytes > MAX_KEPT_MEMORY) this.#instance = undefined;
     }
   }
 }

@@ -20,13 +20,20 @@ export const MAX_TTL_MS = 60 * 60 * 1000;
 
 export const NO_DATA: Uint8Array = new Uint8Array();
 
+/** Starts the id of a particle whose hops are reported. In the id it is signed, and passes through any peer. */
+const TRACE_MARK = "trace-";
+
 const utf8 = new TextEncoder();
 
-export function createParticle(identity: Identity, script: string, ttl: number): Particle {
+export function checkTtl(ttl: number): void {
   if (!Number.isInteger(ttl) || ttl < 1 || ttl > MAX_TTL_MS) {
     throw new RangeError(`a TTL is a whole number of milliseconds from 1 to ${MAX_TTL_MS}, not ${ttl}`);
   }
-  const signed = { id: crypto.randomUUID(), timestamp: Date.now(), ttl, script };
+}
+
+export function createParticle(identity: Identity, script: string, ttl: number, traced = false): Particle {
+  checkTtl(ttl);
+  const signed = { id: `${traced ? TRACE_MARK : ""}${randomUuid()}`, timestamp: Date.now(), ttl, script };
   return { ...signed, initPeerId: identity.peerId, signature: identity.sign(signedBytes(signed)), data: NO_DATA };
 }
 
@@ -36,13 +43,17 @@ export function isSignedByInitPeer(particle: Particle, primitives: CryptoPrimiti
   return primitives.verify(key, signedBytes(particle), particle.signature);
 }
 
+export function isTraced({ id }: Particle): boolean {
+  return id.startsWith(TRACE_MARK);
+}
+
 export function deadlineOf({ timestamp, ttl }: Particle): number {
   return timestamp + ttl;
 }
 
 /** Names a particle. Ids are the sender's choice and may collide; signatures cannot. */
 export function keyOf({ signature }: Pick<Particle, "signature">): string {
-  return String.fromCharCode(...signature.subarray(0, SIGNATURE_BYTES + 1));
+  return String.fromCharCode.apply(null, signature.subarray(0, SIGNATURE_BYTES + 1) as unknown as number[]);
 }
 
 /** id ‖ timestamp as u64 ‖ ttl as u32 ‖ script, with text in UTF-8 and numbers little-endian. */
@@ -56,4 +67,10 @@ export function signedBytes(particle: Pick<Particle, "id" | "timestamp" | "ttl" 
   numbers.setUint32(8, particle.ttl, true);
   bytes.set(script, id.length + 12);
   return bytes;
+}
+
+/** A page that is served over plain HTTP has no `randomUUID`. */
+function randomUuid(): string {
+  const digit = (): string => ((crypto.getRandomValues(new Uint8Array(1))[0] as number) & 0xf).toString(16);
+  return crypto.randomUUID?.() ?? "xxxxxxxx-xxxx-4xxx-8xxx-xxxxxxxxxxxx".replace(/x/g, digit);
 }

@@ -1,13 +1,20 @@
 import type { Tetraplet } from "../abi/call-parameters.js";
-import { type Handlers, ServiceTable } from "./call.js";
+import { type Call, type Handlers, ServiceTable } from "./call.js";
 import type { ParticleEngine } from "./engine.js";
-import { ExpirationError, ScriptError, ScriptSyntaxError } from "./errors.js";
+import { ExpirationError, PeerStoppedError, ScriptError, ScriptSyntaxError } from "./errors.js";
+import type { Hop } from "./hop.js";
+import type { Interpreter } from "./interpreter.js";
 
-export interface CallOptions {
-  /** The peer that has the service. Default: the relay. */
-  readonly peer?: string;
+export interface ParticleOptions {
   /** Milliseconds. */
-  readonly ttl?: number;
+  readonly ttl?: number | undefined;
+  /** Hears of each hop of the particle, as its report comes in. */
+  readonly trace?: ((hop: Hop) => void) | undefined;
+}
+
+export interface CallOptions extends ParticleOptions {
+  /** The peer that has the service. Default: the relay. */
+  readonly peer?: string | undefined;
 }
 
 /** The arguments of one call of `returnService.run`. */
@@ -16,11 +23,9 @@ export interface Returned {
   readonly tetraplets: readonly (readonly Tetraplet[])[];
 }
 
-export interface RunOptions {
+export interface RunOptions extends ParticleOptions {
   /** Each key is a variable of the script, beside `relay` and `returnService`. */
   readonly data?: Readonly<Record<string, unknown>>;
-  /** Milliseconds. */
-  readonly ttl?: number;
   /** Goes on until the TTL ends. Without it, a script is done when one side of each `par` is. */
   readonly wait?: boolean;
   /** Hears of each `returnService.run` as it comes. */
@@ -37,6 +42,14 @@ function join(kind: "seq" | "par", parts: readonly string[]): string {
   if (parts.length <= 1) return parts[0] ?? "(null)";
   const middle = parts.length >> 1;
   return `(${kind} ${join(kind, parts.slice(0, middle))} ${join(kind, parts.slice(middle))})`;
+}
+
+/** Gives the variables that a script needs, of those that `run` offers it. Rejects with a ScriptSyntaxError. */
+export async function checkScript(interpreter: Interpreter, script: string, data: object): Promise<readonly string[]> {
+  const offered = new Set(["relay", "returnService", ...Object.keys(data).filter((name) => VARIABLE_NAME.test(name))]);
+  const { error, needed } = await interpreter.check(script, [...offered]);
+  if (error) throw new ScriptSyntaxError(error);
+  return needed;
 }
 
 /** Starts scripts on a peer and waits for their end. Values reach a script as data, never as part of its text. */
@@ -57,20 +70,18 @@ export class ScriptRunner {
 
   /** Calls one function of one service. */
   call(service: string, fn: string, args: readonly unknown[] = [], options: CallOptions = {}): Promise<unknown> {
-    const { peer = this.#relay, ttl } = options;
+    const { peer = this.#relay, ttl, trace } = options;
     const hops = peer === this.#relay || peer === this.#engine.peerId ? [] : this.#viaRelay;
     const values = args.map((_, index) => `request.$.args.[${index}]`).join(" ");
     const call = `(call request.$.peer (request.$.service request.$.fn) [${values}] result)`;
     const script = withAnswer(["request"], [...hops, call], hops, "result");
-    return this.#launch(script, { request: { peer, service, fn, args } }, {}, { ttl });
+    return this.#launch(script, { request: { peer, service, fn, args } }, {}, { ttl, trace, name: `${service}.${fn}` });
   }
 
   /** Runs a script and gives what it passed to `returnService.run`. */
   async run(script: string, options: RunOptions = {}): Promise<Returned[]> {
     const data = { relay: this.#relay, returnService: "returnService", ...options.data };
-    const given = Object.keys(data).filter((name) => VARIABLE_NAME.test(name));
-    const { error, needed } = await this.#engine.interpreter.check(script, given);
-    if (error) throw new ScriptSyntaxError(error);
+    const needed = await checkScript(this.#engine.interpreter, script, data);
 
     const returns: Returned[] = [];
     const returnService: Handlers = {
@@ -88,17 +99,32 @@ export class ScriptRunner {
     script: string,
     data: Readonly<Record<string, unknown>>,
     services: Readonly<Record<string, Handlers>>,
-    { ttl = this.#defaultTtl, wait = false }: RunOptions,
+    { ttl = this.#defaultTtl, wait = false, trace, name }: RunOptions & { name?: string },
   ): Promise<unknown> {
     return new Promise((resolve, reject) => {
+      let state: "running" | "complete" | "settled" = "running";
+      const settle = <Value>(outcome: (value: Value) => void, value: Value): void => {
+        state = "settled";
+        outcome(value);
+      };
+      const respond = ({ args }: Call): void => {
+        if (!wait) settle(resolve, args[0]);
+        else if (state === "running") state = "complete";
+      };
       this.#engine.launch(script, ttl, {
+        name,
+        onHop: trace,
         services: new ServiceTable({
           ...services,
-          getDataSrv: Object.fromEntries(Object.entries(data).map(([name, value]) => [name, () => value])),
-          callbackSrv: { response: ({ args }) => (wait ? undefined : resolve(args[0])) },
-          errorHandlingSrv: { error: ({ args }) => reject(new ScriptError(args[0])) },
+          getDataSrv: Object.fromEntries(Object.entries(data).map(([key, value]) => [key, () => value])),
+          callbackSrv: { response: respond },
+          errorHandlingSrv: { error: ({ args }) => settle(reject, new ScriptError(args[0])) },
         }),
-        onFailure: (error) => (wait && error instanceof ExpirationError ? resolve(undefined) : reject(error)),
+        isWaiting: () => state !== "settled",
+        onFailure(error) {
+          if (wait && error instanceof ExpirationError) settle(resolve, undefined);
+          else if (state === "running" || error instanceof PeerStoppedError) settle(reject, error);
+        },
       });
     });
   }

@@ -23,5 +23,5 @@ test.each([
   ["script", null],
   ["action", "Other"],
 ])("a frame with a bad %s is refused by name", (field, value) => {
-  expect(() => particleProtocol.decode(pack({ ...fields, [field]: value }))).toThrow(`bad ${field}`);
+  expect(() => particleProtocol.decode(pack({ ...fields, [field]: value }))).toThrow(`${field}: expected`);
 });

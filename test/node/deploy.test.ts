@@ -45,8 +45,8 @@ test("a stranger can neither deploy nor change what is deployed", async () => {
   const { serviceId, blueprintId } = await deployService(manager, greeter);
   await expect(deployService(stranger, greeter)).rejects.toThrow("only its management keys may deploy");
   await expect(stranger.call("srv", "create", [blueprintId])).rejects.toThrow("only its management keys may deploy");
-  await expect(stranger.call("srv", "remove", [serviceId])).rejects.toThrow("only the service's owner");
-  await expect(stranger.call("srv", "add_alias", ["mine", serviceId])).rejects.toThrow("only the service's owner");
+  await expect(stranger.call("srv", "remove", [serviceId])).rejects.toThrow("only the owner");
+  await expect(stranger.call("srv", "add_alias", ["mine", serviceId])).rejects.toThrow("only the owner");
 });
 
 test("an alias cannot shadow a builtin, and the refused deployment leaves no service", async () => {

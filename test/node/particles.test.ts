@@ -69,7 +69,8 @@ test("the calls of a par do not wait for one another", async () => {
   const gate = Promise.withResolvers();
   relay.registerService("gate", { pass: () => gate.promise, open: () => gate.resolve("through") });
   const script = `
-    (seq (par (call relay ("gate" "pass") [] result) (call relay ("gate" "open") []))
+    (seq (seq (par (call relay ("gate" "pass") [] result) (call relay ("gate" "open") []))
+              (call relay ("op" "noop") [result]))
          (call %init_peer_id% (returnService "run") [result]))`;
   expect((await client.run(script))[0].args).toEqual(["through"]);
 });

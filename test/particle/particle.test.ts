@@ -41,8 +41,9 @@ test.each([
 });
 
 test.each([
-  ["has expired", { timestamp: 0 }, /sent at 1970-01-01T00:00:00.000Z .* and arrived at 20/],
+  ["has expired", { timestamp: 0 }, /sent at 1970-01-01T00:00:00.000Z .* this peer's says 20/],
   ["comes from the far future", { timestamp: Date.now() + 86_400_000 }, /ahead of this peer's clock/],
+  ["has an id that could make a peer's signature pass for a particle's", { id: "a\0b" }, /control character/],
   ["would live too long", { ttl: MAX_TTL_MS + 1 }, /TTL is 3600001 ms, and the limit is 3600000/],
   ["has too long a script", { script: " ".repeat(MAX_SCRIPT_LENGTH + 1) }, /script has 1048577 characters/],
 ])("a well-signed particle that %s is refused", (_, changes, reason) => {

@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { createClient } from "../../host/client/index.js";
-import { identityOf } from "../../host/client/platform.js";
 import { createNode } from "../../host/index.js";
+import { identityOf } from "../../host/particle/node-identity.js";
 import { atEnd, scratchDir } from "./scratch.js";
 
 /** Long enough for a loaded machine. No test that passes waits for it. */
-export const PATIENT_TTL = 100_000;
+export const PATIENT_TTL = 40_000;
 
 export function newKey() {
   const source = new Uint8Array(randomBytes(32));

@@ -1,14 +1,12 @@
 import type { Command } from "commander";
+import type { InterfaceDescription } from "../../abi/describe.js";
 import type { Client } from "../../client/index.js";
-import { type ClientFlags, isObject, json, withClientFlags } from "../flags.js";
+import { isObject, json, type TargetFlags, withTargetFlags } from "../flags.js";
 import { printResult } from "../output.js";
+import { withTrace } from "../trace-view.js";
 
-interface CallFlags extends ClientFlags {
-  readonly peer?: string;
-}
-
-interface ServiceDescription {
-  readonly function_signatures: readonly { name: string; arguments: [name: string, type: string][] }[];
+interface CallFlags extends TargetFlags {
+  readonly trace?: boolean;
 }
 
 export function addCallCommand(program: Command): void {
@@ -18,27 +16,24 @@ export function addCallCommand(program: Command): void {
     .argument("<service>", "the service's id or alias")
     .argument("<function>")
     .argument("[arguments]", "JSON: an array by position, an object by name, or the one argument")
-    .option("--peer <id>", "the peer that has the service (default: the node)");
-  withClientFlags(command).action(call);
+    .option("--trace", "show the particle's way, hop by hop");
+  withTargetFlags(command).action(call);
 }
 
 async function call(service: string, fn: string, text: string | undefined, flags: CallFlags): Promise<void> {
   const given = json(text ?? "[]") ?? [];
-  const { withClient } = await import("../connect.js");
+  const { withClient, withoutInstruction } = await import("../connect.js");
   const { peer } = flags;
   const result = await withClient(flags, async (client) => {
     const args = isObject(given) ? byPosition(given, fn, await describe(client, service, peer)) : [given].flat();
-    // The instruction that failed is ours, not the user's, so only the message is passed on.
-    return client.call(service, fn, args, { peer }).catch((cause: Error) => {
-      throw new Error(cause.message, { cause });
-    });
+    return withTrace(flags.trace, (trace) => client.call(service, fn, args, { peer, trace })).catch(withoutInstruction);
   });
   printResult(result, flags);
 }
 
-async function describe(client: Client, service: string, peer?: string): Promise<ServiceDescription> {
+async function describe(client: Client, service: string, peer?: string): Promise<InterfaceDescription> {
   try {
-    return (await client.call("srv", "get_interface", [service], { peer })) as ServiceDescription;
+    return (await client.call("srv", "get_interface", [service], { peer })) as InterfaceDescription;
   } catch (cause) {
     throw new Error(`${(cause as Error).message}; only a deployed service takes arguments by name`, { cause });
   }
@@ -47,7 +42,7 @@ async function describe(client: Client, service: string, peer?: string): Promise
 function byPosition(
   named: Record<string, unknown>,
   fn: string,
-  { function_signatures }: ServiceDescription,
+  { function_signatures }: InterfaceDescription,
 ): unknown[] {
   const names = function_signatures.find(({ name }) => name === fn)?.arguments.map(([name]) => name);
   // The service's own error for an unknown function lists the ones that it has.

@@ -1,36 +1,51 @@
-import { rm, writeFile } from "node:fs/promises";
 import type { Command } from "commander";
-import { homeFiles } from "../../node/home.js";
-import { DEFAULT_HTTP_PORT, DEFAULT_TCP_PORT, DEFAULT_WS_PORT, type NodeOptions } from "../../node/options.js";
+import { DEFAULT_HTTP_PORT, DEFAULT_TCP_PORT, DEFAULT_WS_PORT } from "../../node/home.js";
+import type { SkerryNode } from "../../node/node.js";
+import type { NodeOptions } from "../../node/options.js";
 import { port } from "../flags.js";
-import { type OutputFlags, printResult } from "../output.js";
+import { type OutputFlags, printResult, printTable } from "../output.js";
+
+interface NodeFlags extends NodeOptions, OutputFlags {
+  readonly config?: string;
+  readonly printConfig?: boolean;
+}
 
 export function addNodeCommand(program: Command): void {
   program
     .command("node")
     .description("run a node")
-    .option("--data-dir <dir>", "where the node keeps its key and state (default: data in SKERRY_HOME)")
-    .option("--tcp-port <port>", "the port for TCP; 0 takes any free one", port, DEFAULT_TCP_PORT)
-    .option("--ws-port <port>", "the port for WebSocket", port, DEFAULT_WS_PORT)
-    .option("--http-port <port>", "the port for HTTP", port, DEFAULT_HTTP_PORT)
+    .option("--config <file>", "its settings, in TOML; flags come first")
+    .option("--print-config", "print every setting with its explanation, and exit")
+    .option("--data-dir <dir>", "where it keeps its key and state (default: data in SKERRY_HOME)")
+    .option("--host <ip>", "the address to listen on (default: 127.0.0.1)")
+    .option("--tcp-port <port>", `the port for TCP; 0 takes any free one (default: ${DEFAULT_TCP_PORT})`, port)
+    .option("--ws-port <port>", `the port for WebSocket (default: ${DEFAULT_WS_PORT})`, port)
+    .option("--http-port <port>", `the port for the dashboard and metrics (default: ${DEFAULT_HTTP_PORT})`, port)
     .option("--bootstrap <multiaddr...>", "nodes to join")
+    .option("--log-level <level>", "silent, error, warn, info, debug or trace (default: info)")
     .option("--json", "print the addresses as JSON when ready")
     .action(runNode);
 }
 
-async function runNode({ json, ...options }: NodeOptions & OutputFlags): Promise<void> {
-  const stopRequested = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
-  const { createNode } = await import("../../node/node.js");
-  const { readOrCreateSeed } = await import("../../node/key-file.js");
-  const { key, localNode } = homeFiles();
-  await readOrCreateSeed(key);
-  const node = await createNode({ ...options, logLevel: "info" });
-  const { tcp, ws, http } = node.addresses;
-  await writeFile(localNode, `${tcp}\n`);
-  if (json) printResult({ peerId: node.peerId, tcp, ws, http }, { json });
-  else process.stdout.write(`peer id  ${node.peerId}\ntcp      ${tcp}\nws       ${ws}\nhttp     ${http}\n`);
+export function addressesOf({ peerId, addresses }: SkerryNode): object {
+  return { peerId, ...addresses };
+}
 
-  await stopRequested;
-  await node.stop();
-  await rm(localNode, { force: true });
+export function printAddresses({ peerId, addresses }: SkerryNode): void {
+  printTable(Object.entries({ "peer id": peerId, tcp: addresses.tcp, ws: addresses.ws, dashboard: addresses.http }));
+}
+
+async function runNode({ json, config, printConfig, ...flags }: NodeFlags): Promise<void> {
+  if (printConfig) {
+    process.stdout.write((await import("../../node/config-file.js")).commentedConfig());
+    return;
+  }
+  const settings = config === undefined ? {} : await (await import("../../node/config-file.js")).readNodeConfig(config);
+  const { serveUntilSignal } = await import("../serving.js");
+  await serveUntilSignal(async () => {
+    const { createNode } = await import("../../node/node.js");
+    const node = await createNode({ logLevel: "info", ...settings, ...flags });
+    const announce = (): void => (json ? printResult(addressesOf(node), { json }) : printAddresses(node));
+    return { address: node.addresses.tcp, announce, stop: node.stop };
+  });
 }

@@ -1,6 +1,7 @@
 import { PeerStoppedError } from "../../particle/errors.js";
 import type { Identity } from "../../particle/identity.js";
-import type { Interpreter, Invocation, Outcome, ScriptCheck } from "../../particle/interpreter.js";
+import type { Interpreter, Invocation, Outcome, ScriptCheck, WaitingCall } from "../../particle/interpreter.js";
+import type { Particle } from "../../particle/particle.js";
 import type { WorkerReply, WorkerRequest } from "./messages.js";
 
 // scripts/build-browser.js fills these in. With both inside the bundle, no bundler or server has files to find.
@@ -39,6 +40,10 @@ export class WorkerInterpreter implements Interpreter {
 
   invoke(invocation: Invocation): Promise<Outcome> {
     return this.#request("invoke", invocation);
+  }
+
+  waitingCalls(particle: Particle): Promise<readonly WaitingCall[] | undefined> {
+    return this.#request("waitingCalls", particle);
   }
 
   check(script: string, givenVariables: readonly string[]): Promise<ScriptCheck> {

@@ -14,6 +14,7 @@ const methods: WorkerMethods = {
     interpreter = new InlineInterpreter(module, identityOf(seed), primitives);
   },
   invoke: (invocation) => interpreter.invoke(invocation),
+  waitingCalls: (particle) => interpreter.waitingCalls(particle),
   check: (script, givenVariables) => interpreter.check(script, givenVariables),
 };
 

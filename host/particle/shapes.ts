@@ -1,8 +1,8 @@
-// What the arguments of builtins may be. These are plain functions rather than schemas, since they lie on the path of
-// most calls and are part of the browser's download.
+// What a value from the network may be. These are plain functions rather than schemas, since they lie on the path of
+// every particle and are part of the browser's download.
 import { preview } from "../abi/json.js";
 
-/** Gives the value as a builtin wants it, or throws a TypeError that says what was expected. */
+/** Gives the value as we want it, or throws a TypeError that says what was expected. */
 export type Shape<Value> = (value: unknown) => Value;
 
 export function expected(what: string, value: unknown): never {
@@ -41,10 +41,37 @@ export const object: Shape<Record<string, unknown>> = (value) =>
     ? (value as Record<string, unknown>)
     : expected("an object", value);
 
+const isByte = (value: unknown): boolean => typeof value === "number" && (value & 0xff) === value;
+
+/** Always a copy, so that bytes which are kept do not keep the frame that they came in. */
 export const bytes: Shape<Uint8Array> = (value) =>
-  Array.isArray(value) && value.every((byte) => typeof byte === "number" && (byte & 0xff) === byte)
+  value instanceof Uint8Array || (Array.isArray(value) && value.every(isByte))
     ? new Uint8Array(value)
     : expected("an array of bytes", value);
+
+export function oneOf<const Value extends string>(...allowed: Value[]): Shape<Value> {
+  return (value) => (allowed.includes(value as Value) ? (value as Value) : expected(allowed.join(" or "), value));
+}
+
+export type Shaped<Shapes extends Record<string, Shape<unknown>>> = {
+  [Name in keyof Shapes]: ReturnType<Shapes[Name]>;
+};
+
+/** An object with these fields. Others are dropped. */
+export function fields<Shapes extends Record<string, Shape<unknown>>>(shapes: Shapes): Shape<Shaped<Shapes>> {
+  const entries = Object.entries(shapes);
+  return (value) => {
+    const [given, shaped] = [object(value), {} as Record<string, unknown>];
+    for (const [name, shape] of entries) {
+      try {
+        shaped[name] = shape(given[name]);
+      } catch (error) {
+        throw new TypeError(`${name}: ${(error as Error).message}`);
+      }
+    }
+    return shaped as Shaped<Shapes>;
+  };
+}
 
 export function listOf<Item>(item: Shape<Item>): Shape<Item[]> {
   return (value) => (Array.isArray(value) ? value.map((each) => item(each)) : expected("an array", value));

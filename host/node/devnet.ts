@@ -1,0 +1,45 @@
+import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { createNode, type SkerryNode } from "./node.js";
+import type { NodeOptions } from "./options.js";
+
+const JOIN_TIMEOUT_MS = 60_000;
+const POLL_MS = 50;
+
+export interface Devnet {
+  readonly nodes: readonly SkerryNode[];
+  stop(): Promise<void>;
+}
+
+/** Starts nodes in this process, on free ports. Resolves when each can find every other. */
+export async function startDevnet(size: number, dataDir: string, options: NodeOptions = {}): Promise<Devnet> {
+  const nodes: SkerryNode[] = [];
+  const stop = async (): Promise<void> => void (await Promise.all(nodes.map((node) => node.stop())));
+  try {
+    // Nodes that join all at once learn of each other much more slowly.
+    while (nodes.length < size) {
+      const bootstrap = nodes.slice(0, 1).map(({ addresses }) => addresses.tcp);
+      const own = { dataDir: join(dataDir, `node-${nodes.length + 1}`), tcpPort: 0, wsPort: 0, bootstrap };
+      nodes.push(await createNode({ ...options, ...own }));
+    }
+    const deadline = Date.now() + JOIN_TIMEOUT_MS;
+    for (const node of nodes) await meetAll(node, nodes, deadline);
+    return { nodes, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+async function meetAll(node: SkerryNode, nodes: readonly SkerryNode[], deadline: number): Promise<void> {
+  for (;;) {
+    const known = (await node.call("kad", "neighborhood", [node.peerId, true, nodes.length])) as string[];
+    const unknown = nodes.filter(({ peerId }) => !known.includes(peerId));
+    // A table has only so much room, so in a large network to be found is enough.
+    const found = await Promise.all(unknown.map(({ peerId }) => node.call("peer", "connect", [peerId])));
+    if (found.every(Boolean) && known.length >= Math.min(nodes.length, 20)) return;
+    if (Date.now() > deadline)
+      throw new Error(`node ${node.peerId} did not find the others within ${JOIN_TIMEOUT_MS} ms`);
+    await setTimeout(POLL_MS);
+  }
+}

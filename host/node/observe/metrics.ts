@@ -1,0 +1,104 @@
+import { Counter, Gauge, Histogram, Registry } from "prom-client";
+import { DROP_REASONS, type DropReason } from "../../particle/errors.js";
+import type { Hop } from "../../particle/hop.js";
+
+export type ServiceKind = "builtin" | "system" | "embedded" | "deployed";
+export type ParticleOutcome = "forwarded" | "finished" | DropReason;
+
+/** Read when the metrics are. */
+export interface Readings {
+  readonly particles: number;
+  readonly bytes: number;
+  readonly waitingTasks: number;
+  readonly connections: Readonly<Record<"node" | "client", number>>;
+  readonly routingTable: number;
+  readonly services: Readonly<Record<"running" | "idle", number>>;
+  readonly serviceMemory: Readonly<Record<"system" | "deployed", number>>;
+}
+
+const SECONDS = [0.0005, 0.002, 0.01, 0.05, 0.25, 1, 5];
+
+/** A node's Prometheus metrics. Every label takes its values from a fixed list, never from the network. */
+export class Metrics {
+  /** Its own, so that nodes in one process do not mix their figures. */
+  readonly #registry = new Registry();
+  readonly outcomes = Object.fromEntries(["forwarded", "finished", ...DROP_REASONS].map((name) => [name, 0])) as Record<
+    ParticleOutcome,
+    number
+  >;
+  readonly #interpreterTime: Histogram;
+  readonly #callTime: Histogram;
+  #readings!: Readings;
+
+  constructor(private readonly read: () => Readings) {
+    const registers = [this.#registry];
+    const { outcomes } = this;
+    new Counter({
+      name: "skerry_particles_total",
+      help: "Stays of particles on this node, by how they ended, and drops, by their reason",
+      labelNames: ["outcome"],
+      registers,
+      collect() {
+        this.reset();
+        for (const [outcome, count] of Object.entries(outcomes)) this.inc({ outcome }, count);
+      },
+    });
+    const histogram = (name: string, help: string, labelNames: string[] = []): Histogram =>
+      new Histogram({ name, help, labelNames, buckets: SECONDS, registers });
+    this.#interpreterTime = histogram(
+      "skerry_interpreter_seconds",
+      "Time in the interpreter, for each stay of a particle",
+    );
+    this.#callTime = histogram("skerry_call_seconds", "Time of calls, with their wait in a service's queue", [
+      "kind",
+      "outcome",
+    ]);
+
+    this.#gauge("skerry_queue_depth", "Arrivals and runs that wait for the interpreter", (now) => now.waitingTasks);
+    this.#gauge("skerry_live_particles", "Particles whose TTL has not ended", (now) => now.particles);
+    this.#gauge("skerry_live_particle_bytes", "What their scripts and data take", (now) => now.bytes);
+    this.#gauge("skerry_connections", "Connected peers", (now) => now.connections, "kind");
+    this.#gauge("skerry_routing_table_size", "Nodes in the Kademlia table", (now) => now.routingTable);
+    this.#gauge("skerry_services", "Deployed services", (now) => now.services, "state");
+    this.#gauge("skerry_service_memory_bytes", "Memory of all modules", (now) => now.serviceMemory, "kind");
+    this.#gauge("process_resident_memory_bytes", "Resident memory of the process", () => process.memoryUsage.rss());
+  }
+
+  get contentType(): string {
+    return this.#registry.contentType;
+  }
+
+  text(): Promise<string> {
+    this.#readings = this.read();
+    return this.#registry.metrics();
+  }
+
+  countHop({ interpreterMs, to, error }: Hop): void {
+    if (error === undefined) this.outcomes[to.length > 0 ? "forwarded" : "finished"]++;
+    if (interpreterMs > 0) this.#interpreterTime.observe(interpreterMs / 1000);
+  }
+
+  countCall(kind: ServiceKind, ms: number, succeeded: boolean): void {
+    this.#callTime.observe({ kind, outcome: succeeded ? "ok" : "error" }, ms / 1000);
+  }
+
+  #gauge(
+    name: string,
+    help: string,
+    pick: (now: Readings) => number | Readonly<Record<string, number>>,
+    label?: string,
+  ): void {
+    const current = (): ReturnType<typeof pick> => pick(this.#readings);
+    new Gauge({
+      name,
+      help,
+      labelNames: label ? [label] : [],
+      registers: [this.#registry],
+      collect() {
+        const reading = current();
+        if (typeof reading === "number") this.set(reading);
+        else for (const [value, amount] of Object.entries(reading)) this.set({ [label as string]: value }, amount);
+      },
+    });
+  }
+}

@@ -1,0 +1,93 @@
+// What a node grants an uploaded module. Every host path here is made of the node's own directories and of digests.
+import { createHash } from "node:crypto";
+import { join } from "node:path";
+import type { ModuleConfig, ServiceSettings } from "../../builtins/module-config.js";
+import type { ModuleDefinition, ServiceDefinition } from "../../runtime/definition.js";
+import type { NodeSettings } from "../options.js";
+import { DeploymentError } from "../store/module-store.js";
+import type { ModuleFacts } from "./module-facts.js";
+
+export interface Uploaded {
+  readonly hash: string;
+  readonly wasm: Uint8Array;
+  readonly config: ModuleConfig;
+  readonly facts: ModuleFacts;
+}
+
+export interface ServicePlace {
+  readonly id: string;
+  readonly directory: string;
+  /** Emptied when the node starts. */
+  readonly temporary: string;
+}
+
+const MIB = 2 ** 20;
+
+/** What a service gets if it does not ask. */
+const DEFAULTS = {
+  memory_limit: 256 * MIB,
+  call_timeout_ms: 10_000,
+  database_quota: 256 * MIB,
+  storage_quota: 256 * MIB,
+};
+
+type Limits = Required<Pick<ServiceDefinition, "memoryLimit" | "callTimeoutMs" | "databaseQuota">>;
+
+export function grantedLimits(asked: ServiceSettings, limits: NodeSettings["limits"]): Limits {
+  const granted = (key: keyof typeof DEFAULTS, most: number): number => Math.min(asked[key] ?? DEFAULTS[key], most);
+  return {
+    memoryLimit: granted("memory_limit", limits.serviceMemoryMib * MIB),
+    callTimeoutMs: granted("call_timeout_ms", limits.callTimeoutMs),
+    databaseQuota: granted("database_quota", limits.databaseMib * MIB),
+  };
+}
+
+export function grantedModule(
+  module: Uploaded,
+  place: ServicePlace,
+  allowed: NodeSettings["binaries"],
+): ModuleDefinition {
+  const { wasm, config, facts } = module;
+  const ownDirs = Object.entries(config.wasi.mapped_dirs).map(([guestPath, label]) => [
+    guestPath,
+    join(place.directory, "dirs", digest(label)),
+  ]);
+  const usesNoxDirs = facts.opensFiles && (config.role ?? "effector") === "effector";
+  return {
+    name: config.name,
+    wasm,
+    role: config.role,
+    loggerEnabled: config.logger_enabled,
+    loggingMask: config.logging_mask,
+    heapAllowance: config.heap_allowance,
+    envs: { ...config.wasi.envs, service_id: place.id },
+    mappedDirs: { ...(usesNoxDirs && noxDirs(config.name, place)), ...Object.fromEntries(ownDirs) },
+    mountedBinaries: Object.fromEntries(facts.binaries.map((name) => [name, allowedBinary(name, module, allowed)])),
+    sqlite: config.sqlite,
+  };
+}
+
+/** Modules written for nox expect these without asking. */
+function noxDirs(moduleName: string, { directory, temporary }: ServicePlace): Record<string, string> {
+  const own = `module-${digest(moduleName)}`;
+  return {
+    "/storage": join(directory, "dirs", "storage"),
+    "/storage/module": join(directory, "dirs", own),
+    "/tmp": join(temporary, "tmp"),
+    "/tmp/module": join(temporary, own),
+  };
+}
+
+function allowedBinary(name: string, { hash, config }: Uploaded, allowed: NodeSettings["binaries"]): string {
+  const entry = Object.hasOwn(allowed, name) ? allowed[name] : undefined;
+  if (typeof entry === "string") return entry;
+  if (entry && (entry.modules?.includes(hash) ?? true)) return entry.path;
+  const wayOut = entry ? `add ${hash} to binaries.${name}.modules` : `name it under [binaries]`;
+  throw new DeploymentError(
+    `module ${config.name} needs the binary ${name}, which this node does not allow it; its operator can ${wayOut} in the node's configuration`,
+  );
+}
+
+function digest(label: string): string {
+  return createHash("sha256").update(label).digest("hex").slice(0, 32);
+}

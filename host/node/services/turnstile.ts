@@ -1,0 +1,35 @@
+/** Calls of one sender that a service has in hand. Another sender's call waits behind no more than these. */
+export const CALLS_IN_HAND = 32;
+/** Calls of one sender that may wait behind those. */
+export const MAX_WAITING_CALLS = 4096;
+
+interface Line {
+  inHand: number;
+  readonly waiting: (() => void)[];
+}
+
+/** Keeps any one sender from filling a service's queue. */
+export class Turnstile {
+  readonly #lines = new Map<string, Line>();
+
+  /** Undefined if the sender may go ahead at once. Either way it must `leave` afterwards. */
+  enter(sender: string): Promise<void> | undefined {
+    const line = this.#lines.get(sender) ?? { inHand: 0, waiting: [] };
+    this.#lines.set(sender, line);
+    if (line.inHand < CALLS_IN_HAND) {
+      line.inHand++;
+      return undefined;
+    }
+    if (line.waiting.length >= MAX_WAITING_CALLS) {
+      throw new RangeError(`the service is overloaded: ${MAX_WAITING_CALLS} calls from ${sender} are waiting for it`);
+    }
+    return new Promise((resolve) => line.waiting.push(resolve));
+  }
+
+  leave(sender: string): void {
+    const line = this.#lines.get(sender) as Line;
+    const next = line.waiting.shift();
+    if (next) next();
+    else if (--line.inHand === 0) this.#lines.delete(sender);
+  }
+}
