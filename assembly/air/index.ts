@@ -1,4 +1,5 @@
 // The AIR interpreter. docs/air.md describes the language and these exports.
+import "skerry/assembly/air/memory/collector";
 import { Utf8 } from "skerry/assembly";
 import { outOfSteps, setStepBudget, startMeter, stepBudget } from "./base/budget";
 import { Code, Failure, failed, recover } from "./base/failure";

@@ -115,5 +115,6 @@ function add(first: v128, second: v128, third: v128): v128 {
 @inline
 function mixIn(row: v128, other: v128, bits: i32): v128 {
   const mixed = v128.xor(row, other);
+  if (bits == 16) return i16x8.shuffle(mixed, mixed, 1, 0, 3, 2, 5, 4, 7, 6);
   return v128.or(i32x4.shr_u(mixed, bits), i32x4.shl(mixed, 32 - bits));
 }

@@ -5,6 +5,9 @@ import { EMPTY_TEXT, Text } from "../base/text";
 import { scratchWriter, Writer } from "../base/writer";
 import { Json } from "../json/json";
 import { writeQuoted } from "../json/strings";
+import { isBlake3CidOf } from "./cid";
+
+const LONGEST_KEPT_ARGUMENTS = 256;
 
 export abstract class Item {
   /** May lie in the scratch writer. */
@@ -74,12 +77,22 @@ export class Tetraplet extends Item {
 
 @final
 export class ServiceResult extends Item {
+  /** Short arguments that are known to have that hash. Every run replays the call, and comparing beats hashing. */
+  private provenArguments: Text | null = null;
+
   constructor(
     readonly value: Text,
     readonly argumentHash: Text,
     readonly tetraplet: Text,
   ) {
     super();
+  }
+
+  isFor(args: Text): bool {
+    if (this.provenArguments && this.provenArguments!.equals(args)) return true;
+    if (!isBlake3CidOf(this.argumentHash, args)) return false;
+    if (args.length <= LONGEST_KEPT_ARGUMENTS) this.provenArguments = args.detached();
+    return true;
   }
 
   content(): Text {

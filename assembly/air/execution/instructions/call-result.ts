@@ -3,7 +3,7 @@ import { Code, raise } from "../../base/failure";
 import { Text } from "../../base/text";
 import { decimal, scratchWriter, Writer } from "../../base/writer";
 import { CallResult } from "../../data/calls";
-import { cidOf, isBlake3CidOf } from "../../data/cid";
+import { cidOf } from "../../data/cid";
 import { Origin, Provenance, ServiceResult, Tetraplet } from "../../data/items";
 import { Kind, State } from "../../data/state";
 import { add, find } from "../../data/stores";
@@ -81,7 +81,7 @@ export class ResolvedCall {
     const json = result ? stores.value(result.value) : null;
     const triplet = json ? find(stores.tetraplets, result!.tetraplet) : null;
     if (!triplet) return null;
-    if (triplet.equals(this.triplet) && isBlake3CidOf(result!.argumentHash, this.argumentsText())) return json;
+    if (triplet.equals(this.triplet) && result!.isFor(this.argumentsText())) return json;
     const template = "the result in the data for {}.{} is that of another call, or of other arguments";
     raise(Code.ParameterMismatch, template, this.triplet.service, this.triplet.fn);
     return null;
