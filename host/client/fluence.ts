@@ -17,7 +17,7 @@ export const Fluence = {
   getStatus: (): PeerStatus => defaultPeer.getStatus(),
   getPeer: (): FluencePeer => defaultPeer,
 
-  /** Leaves the present relay first, if there is one. */
+  /** Leaves the present relay first, if there is one. An earlier `connect` that is not done yet rejects. */
   async connect(relay: RelayOptions, config: ClientConfig = {}): Promise<void> {
     const connectTo = addressOf(relay);
     // Both join the peer's queue at once, so that two overlapping calls do not interleave.

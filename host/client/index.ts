@@ -3,13 +3,16 @@ export { ConnectionError } from "../network/address.js";
 export {
   ExpirationError,
   InterpreterError,
+  ParticleDroppedError,
   PeerStoppedError,
   ScriptError,
   ScriptSyntaxError,
   SendError,
 } from "../particle/errors.js";
+export type { Hop } from "../particle/hop.js";
 export type { CallContext } from "../particle/object-service.js";
 export type { CallOptions, Returned, RunOptions } from "../particle/script-runner.js";
+export { Trace } from "../particle/trace.js";
 export type { AquaCallOptions, AquaPeer } from "./aqua/call-function.js";
 export type { CallParams, CallParams as ParticleContext } from "./aqua/handlers.js";
 export { AquaTypeError } from "./aqua/values.js";

@@ -1,4 +1,4 @@
-import { DEFAULT_TTL_MS } from "../particle/particle.js";
+import { checkTtl, DEFAULT_TTL_MS } from "../particle/particle.js";
 import { isRecord } from "./aqua/values.js";
 import { KeyPair } from "./key-pair.js";
 
@@ -33,7 +33,7 @@ export interface ClientConfig {
     readonly maxOutboundStreams?: number;
   };
   readonly debug?: {
-    /** Logs the id of each particle that an Aqua function starts. */
+    /** Logs the id of each particle that the peer starts. */
     readonly printParticleId?: boolean;
   };
   /** Has no effect: the interpreter is part of the package. */
@@ -67,6 +67,7 @@ export async function settingsOf(config: PeerConfig): Promise<Settings> {
     throw new TypeError(`the options must be an object, such as { connectTo: relay }, not ${JSON.stringify(config)}`);
   }
   const { defaultTtlMs: defaultTtl = DEFAULT_TTL_MS, connectTo } = config;
+  checkTtl(defaultTtl);
   const dialTimeoutMs = config.connectionOptions?.dialTimeoutMs ?? config.dialTimeoutMs;
   if (
     dialTimeoutMs !== undefined &&

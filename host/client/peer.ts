@@ -1,4 +1,5 @@
 import { ServiceTable } from "../particle/call.js";
+import { PeerStoppedError } from "../particle/errors.js";
 import { objectService } from "../particle/object-service.js";
 import type { PeerInternals } from "../particle/peer-internals.js";
 import type { CallOptions, Returned, RunOptions } from "../particle/script-runner.js";
@@ -25,6 +26,7 @@ export class FluencePeer {
   #settings: Settings | undefined;
   #session: Session | undefined;
   #lastTransition: Promise<unknown> = Promise.resolve();
+  #nextStop = new AbortController();
 
   constructor() {
     const running = (): PeerInternals => this.#running().internals;
@@ -44,14 +46,18 @@ export class FluencePeer {
 
   /** Rejects if the relay cannot be reached. A relay that is lost later is redialled until it is back. */
   start(config: PeerConfig = {}): Promise<void> {
+    const { signal } = this.#nextStop;
     return this.#inTurn(async () => {
       if (this.#session) throw new PeerStateError("the peer has started already; stop it first");
-      await this.#open(await settingsOf(config));
+      await this.#open(await settingsOf(config), signal);
     });
   }
 
   /** Sends what is pending, rejects the calls that still wait for an answer, and leaves nothing running. */
   stop(): Promise<void> {
+    // A start that is still dialling would hold up the queue.
+    this.#nextStop.abort(new PeerStoppedError());
+    this.#nextStop = new AbortController();
     return this.#inTurn(async () => {
       if (!this.#session) return;
       if (this.#state !== "disconnected") this.#enter("disconnecting");
@@ -66,9 +72,10 @@ export class FluencePeer {
 
   /** Starts a stopped peer again, with the same key and relay. */
   connect(): Promise<void> {
+    const { signal } = this.#nextStop;
     return this.#inTurn(async () => {
       if (!this.#settings) throw new PeerStateError("the peer has no relay yet; call start({ connectTo })");
-      if (!this.#session) await this.#open(this.#settings);
+      if (!this.#session) await this.#open(this.#settings, signal);
     });
   }
 
@@ -118,15 +125,18 @@ export class FluencePeer {
 
   /** Lets scripts call an object's methods on this peer. Each gets the call's context as its last argument. */
   registerService(serviceId: string, service: object): void {
-    this.internals.services.set(serviceId, objectService(service));
+    this.internals.services.extend(serviceId, objectService(service));
   }
 
-  async #open(settings: Settings): Promise<void> {
+  async #open(settings: Settings, signal: AbortSignal): Promise<void> {
     const hasRelay = settings.relay !== undefined;
     if (hasRelay) this.#enter("connecting");
     try {
-      this.#session = await openSession(settings, this.internals.services, (isConnected) => {
-        if (this.#session && this.#state !== "disconnecting") this.#enter(isConnected ? "connected" : "connecting");
+      this.#session = await openSession(settings, {
+        services: this.internals.services,
+        signal,
+        // During a start or a stop, the state changes only once the whole peer is ready for it.
+        onStateChange: (state) => this.#session && this.#state !== "disconnecting" && this.#enter(state),
       });
     } catch (error) {
       this.#enter("disconnected");

@@ -1,8 +1,9 @@
 import { portableBuiltins } from "../builtins/portable.js";
-import { RelayLink } from "../network/relay-link.js";
+import { type ConnectionState, RelayLink } from "../network/relay-link.js";
 import { ServiceTable } from "../particle/call.js";
-import { ParticleEngine } from "../particle/engine.js";
+import { type Origin, ParticleEngine, type Receiver, type Transport } from "../particle/engine.js";
 import { SendError } from "../particle/errors.js";
+import type { Particle } from "../particle/particle.js";
 import type { PeerInternals } from "../particle/peer-internals.js";
 import { ScriptRunner } from "../particle/script-runner.js";
 import { serve } from "./aqua/serve.js";
@@ -18,41 +19,62 @@ export interface Session {
   close(): Promise<void>;
 }
 
-/** The user's services come before the builtins. */
+export interface SessionComponents {
+  /** The user's. They come before the builtins. */
+  readonly services: ServiceTable;
+  /** Gives up the first dial. */
+  readonly signal: AbortSignal;
+  onStateChange(state: ConnectionState): void;
+}
+
+/** How long a stop waits for running handlers and for sends. */
+export const MAX_STOP_WAIT_MS = 2000;
+
+const NO_RELAY: Transport = {
+  send: (_, peerId) => Promise.reject(new SendError(peerId, "this peer has no relay; start it with { connectTo }")),
+  sendNotice: async () => {},
+};
+
+class AnnouncingEngine extends ParticleEngine {
+  override launch(script: string, ttl: number, origin: Origin): Particle {
+    const particle = super.launch(script, ttl, origin);
+    console.log(`Particle id: ${particle.id}${origin.name ? ` (${origin.name})` : ""}`);
+    return particle;
+  }
+}
+
 export async function openSession(
-  { relay, keyPair, defaultTtl }: Settings,
-  services: ServiceTable,
-  onConnectionChange: (isConnected: boolean) => void,
+  { relay, keyPair, defaultTtl, dialTimeoutMs, printParticleId }: Settings,
+  { services, signal, onStateChange }: SessionComponents,
 ): Promise<Session> {
   const identity = identityOf(keyPair.toEd25519PrivateKey());
   const builtins = new ServiceTable(portableBuiltins(primitives));
-  let link: RelayLink | undefined;
-  const engine = new ParticleEngine({
+  const receiver: Receiver = {
+    receive: (particle, sender) => engine.receive(particle, sender),
+    receiveNotice: (notice, sender) => engine.receiveNotice(notice, sender),
+  };
+  const link =
+    relay === undefined
+      ? undefined
+      : new RelayLink(relay, { identity, transports: transports(), receiver, onStateChange }, { dialTimeoutMs });
+  const engine: ParticleEngine = new (printParticleId ? AnnouncingEngine : ParticleEngine)({
     identity,
     crypto: primitives,
     interpreter: await startInterpreter(identity),
+    transport: link ?? NO_RELAY,
     dispatch: (call) => (services.find(call) ? services : builtins).dispatch(call),
-    transport: {
-      async send(particle, peerId) {
-        if (!link) throw new SendError(peerId, "this peer has no relay; start it with { connectTo }");
-        await link.send(particle, peerId);
-      },
-      sendNotice: async (notice) => link?.sendNotice(notice),
-    },
   });
-  const close = async (): Promise<void> => {
-    await engine.stop();
-    await link?.stop();
-  };
+
+  const interrupt = (): void => void link?.stop();
+  signal.addEventListener("abort", interrupt);
   try {
-    if (relay !== undefined) {
-      link = new RelayLink(relay, { identity, transports: transports(), receiver: engine });
-      await link.start();
-      onConnectionChange(true);
-    }
+    signal.throwIfAborted();
+    await link?.start();
   } catch (error) {
-    await close();
+    await engine.stop();
     throw error;
+  } finally {
+    signal.removeEventListener("abort", interrupt);
   }
 
   const relayPeerId = link?.relayPeerId ?? identity.peerId;
@@ -60,5 +82,11 @@ export async function openSession(
   const sig = new Sig(keyPair);
   // The trust graph's Aqua names the service by the peer's id.
   for (const serviceId of ["sig", identity.peerId]) serve({ internals }, serviceId, SIG_DEFINITION, sig);
+
+  async function close(): Promise<void> {
+    await engine.drain(MAX_STOP_WAIT_MS);
+    await engine.stop();
+    await link?.stop();
+  }
   return { internals, runner: new ScriptRunner(engine, relayPeerId, defaultTtl), sig, close };
 }

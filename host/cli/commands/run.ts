@@ -4,12 +4,14 @@ import type { Returned } from "../../client/index.js";
 import { readTextFile } from "../../runtime/text-file.js";
 import { type ClientFlags, jsonObject, withClientFlags } from "../flags.js";
 import { printProgress, printResult } from "../output.js";
+import { withTrace } from "../trace-view.js";
 import { type CompilerFlags, withCompilerFlags } from "./aqua.js";
 
-interface RunFlags extends ClientFlags, CompilerFlags {
+export interface RunFlags extends ClientFlags, CompilerFlags {
   readonly func?: string;
   readonly data?: Record<string, unknown>;
   readonly wait?: boolean;
+  readonly trace?: boolean;
 }
 
 export function addRunCommand(program: Command): void {
@@ -19,20 +21,23 @@ export function addRunCommand(program: Command): void {
     .argument("<file>", "an .air file, whose calls of returnService.run are printed, or an .aqua file")
     .option("-f, --func <call>", `the Aqua function and its arguments, as in 'greet("Ann")'`)
     .option("--data <json>", "an object whose keys are variables of the script, or of the call", jsonObject)
-    .option("--wait", "let an AIR script go on until the TTL ends, for the results of slower par branches");
+    .option("--wait", "let an AIR script go on until the TTL ends, for the results of slower par branches")
+    .option("--trace", "show the particle's way, hop by hop");
   withClientFlags(withCompilerFlags(command)).action((file: string, flags: RunFlags) =>
     (/\.aqua$/i.test(file) ? runAqua : runAir)(file, flags),
   );
 }
 
-async function runAir(file: string, flags: RunFlags): Promise<void> {
+export async function runAir(file: string, flags: RunFlags): Promise<void> {
   if (flags.func ?? flags.import ?? flags.const) {
     throw new Error(`-f, --import and --const are for .aqua files, and ${file} is not one`);
   }
   const script = await readTextFile(file);
   const { withClient } = await import("../connect.js");
   const onReturn = (returned: Returned): void => printResult(flags.json ? returned : returned.args, flags);
-  await withClient(flags, (client) => client.run(script, { data: flags.data, wait: flags.wait, onReturn }));
+  await withClient(flags, (client) =>
+    withTrace(flags.trace, (trace) => client.run(script, { data: flags.data, wait: flags.wait, onReturn, trace })),
+  );
 }
 
 async function runAqua(file: string, flags: RunFlags): Promise<void> {
@@ -54,7 +59,7 @@ async function runAqua(file: string, flags: RunFlags): Promise<void> {
         printProgress(values.map((value) => (typeof value === "string" ? value : stringifyJson(value))).join(" "));
       },
     });
-    return callFunction(client, compiled, args);
+    return withTrace(flags.trace, (trace) => callFunction(client, compiled, args, { trace }));
   });
   if (result !== undefined || flags.json) printResult(result, flags);
 }

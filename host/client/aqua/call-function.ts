@@ -1,5 +1,6 @@
 import { type CallHandler, ServiceTable } from "../../particle/call.js";
 import { ScriptError } from "../../particle/errors.js";
+import type { Hop } from "../../particle/hop.js";
 import type { PeerInternals } from "../../particle/peer-internals.js";
 import { type CompiledFunction, membersOf, resultsOf } from "./definitions.js";
 import { type Handler, typedHandler, wrongCount } from "./handlers.js";
@@ -13,6 +14,8 @@ export interface AquaPeer {
 export interface AquaCallOptions {
   /** Milliseconds. Default: that of the peer. */
   readonly ttl?: number;
+  /** Hears of each hop that the particle makes. A `Trace` puts them in order. */
+  readonly trace?: (hop: Hop) => void;
 }
 
 const RESPONSE = '("callbackSrv" "response")';
@@ -49,8 +52,12 @@ export async function callFunction(
   }
 
   const types = resultsOf(arrow);
+  let isWaiting = true;
   const response = await new Promise<readonly unknown[]>((resolve, reject) => {
     engine.launch(script, options.ttl ?? defaultTtl, {
+      name,
+      onHop: options.trace,
+      isWaiting: () => isWaiting,
       services: new ServiceTable({
         getDataSrv: data,
         callbackSrv: { ...callbacks, response: (call) => resolve(call.args) },
@@ -58,8 +65,13 @@ export async function callFunction(
       }),
       onFailure: reject,
       // A script that was compiled to give no response is done once it has left this peer.
-      onIdle: types.length > 0 || script.includes(RESPONSE) ? undefined : () => resolve([]),
+      onIdle:
+        types.length > 0 || script.includes(RESPONSE)
+          ? undefined
+          : (failure?: Error) => (failure ? reject(failure) : resolve([])),
     });
+  }).finally(() => {
+    isWaiting = false;
   });
   const results = types.map((type, index) => toCaller(response[index], type, `${name}: the result`));
   return types.length > 1 ? results : results[0];

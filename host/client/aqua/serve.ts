@@ -21,5 +21,5 @@ export function serve(
     const method = (methods[name] as Handler).bind(service);
     return [name, typedHandler(`${serviceId}.${name}`, arrow, method, () => internals.engine.peerId)];
   });
-  internals.services.set(serviceId, Object.fromEntries(handlers));
+  internals.services.extend(serviceId, Object.fromEntries(handlers));
 }

@@ -1,0 +1,3 @@
+export function greet(from: string, to: string): string {
+  return `Hello, ${to}! Greetings from ${from}.`;
+}
