@@ -1,6 +1,6 @@
 // Drives the AssemblyScript compiler. Loading that takes about a second, so this file is only imported on demand.
 import { basename, dirname, join, parse, relative, resolve, sep } from "node:path";
-import type { DiagnosticMessage, Range } from "assemblyscript";
+import type { DiagnosticMessage, Program, Source } from "assemblyscript";
 import asc from "assemblyscript/asc";
 import { withInterfaceSection } from "../abi/section-writer.js";
 import { DiagnosticCategory } from "./compiler-enums.js";
@@ -42,10 +42,14 @@ export async function compile(options: CompileOptions, sources: Sources): Promis
   });
 
   const diagnostics: DiagnosticMessage[] = [];
+  // The compiler lends its program to a transform that is a class, even if parsing then fails.
+  class Observer {
+    declare readonly program?: Program;
+  }
   let wasm: Uint8Array | undefined;
   const search = packageDirectories(dir).flatMap((directory) => ["--path", directory]);
   const { error } = await asc.main([entry, "--baseDir", root, "--config", configFile, "-o", "module.wasm", ...search], {
-    transforms: [glue as never],
+    transforms: [glue, Observer] as never,
     readFile(name, base) {
       const path = resolve(base, name);
       if (path === configFile) return JSON.stringify({ options: settings });
@@ -58,10 +62,12 @@ export async function compile(options: CompileOptions, sources: Sources): Promis
     reportDiagnostic: (diagnostic) => diagnostics.push(diagnostic as DiagnosticMessage),
   });
 
-  const fileOf = ({ source: { internalPath } }: Range): string =>
+  const fileOf = ({ internalPath }: Source): string =>
     internalPath.startsWith("~lib/") ? `${internalPath}.ts` : displayPath(join(root, `${internalPath}.ts`));
   const report = (category: DiagnosticMessage["category"]): string[] =>
-    diagnostics.filter((each) => each.category === category).map((each) => formatDiagnostic(each, fileOf));
+    diagnostics
+      .filter((each) => each.category === category)
+      .map((each) => formatDiagnostic(each, Observer.prototype.program?.sources ?? [], fileOf));
   for (const warning of report(DiagnosticCategory.Warning)) options.onWarning?.(warning);
   if (wasm) return withInterfaceSection(wasm, glue.interfaceOf(wasm));
   const errors = report(DiagnosticCategory.Error).slice(0, MAX_ERRORS_SHOWN);

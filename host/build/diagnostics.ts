@@ -1,17 +1,22 @@
-import type { DiagnosticMessage, Range } from "assemblyscript";
+import type { DiagnosticMessage, Range, Source } from "assemblyscript";
 import { DiagnosticCategory } from "./compiler-enums.js";
 
 /** Formats a compiler message as "file:line:column: error: text", with the line and a mark under the place. */
-export function formatDiagnostic(diagnostic: DiagnosticMessage, nameOf: (range: Range) => string): string {
-  const { category, message, range, relatedRange } = diagnostic;
-  const text = `${category === DiagnosticCategory.Error ? "error" : "warning"}: ${message}`;
-  if (!range) return text;
-  const excerpts = [excerpt(range, nameOf(range), text)];
-  if (relatedRange) excerpts.push(excerpt(relatedRange, nameOf(relatedRange), "see also"));
-  return excerpts.join("\n");
+export function formatDiagnostic(
+  { category, message, range, relatedRange }: DiagnosticMessage,
+  sources: readonly Source[],
+  nameOf: (source: Source) => string,
+): string {
+  // The compiler reports copies of its ranges, which have only the path of their source. Generated glue has no source.
+  const locate = (place: Range | null, text: string): string | undefined => {
+    const source = sources.find(({ normalizedPath }) => normalizedPath === place?.source.normalizedPath);
+    return source && excerpt(source, place as Range, nameOf(source), text);
+  };
+  const text = `${category === DiagnosticCategory.Error ? "error" : "warning"}: ${message.replace(/^User-defined: /, "")}`;
+  return [locate(range, text) ?? text, locate(relatedRange, "see also")].filter(Boolean).join("\n");
 }
 
-function excerpt({ source, start, end }: Range, file: string, text: string): string {
+function excerpt(source: Source, { start, end }: Range, file: string, text: string): string {
   const line = source.lineAt(start);
   const column = source.columnAt();
   const code = source.text.split("\n")[line - 1] ?? "";

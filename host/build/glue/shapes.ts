@@ -32,7 +32,8 @@ export const SCALAR_SIZES: Readonly<Record<ScalarKind, number>> = {
   f64: 8,
 };
 
-const UTF8_CLASS = "~lib/skerry/assembly/sdk/utf8/Utf8";
+/** However the SDK was imported: as a package or by a relative path. */
+const UTF8_CLASS = "/assembly/sdk/utf8/Utf8";
 const WAY_OUT = "use bool, a number type, string, Uint8Array, an array or a class of these";
 
 /** A fault in a declaration, to be reported at `range`. */
@@ -68,7 +69,7 @@ export class Shapes {
     const { program, prototype } = instance;
     const file = prototype.declaration.range.source.internalPath;
     if (instance === program.stringInstance) return { form: "string", type, value: { kind: "string" } };
-    if (instance.internalName === UTF8_CLASS) return { form: "utf8", type, value: { kind: "string" } };
+    if (instance.internalName.endsWith(UTF8_CLASS)) return { form: "utf8", type, value: { kind: "string" } };
     if (prototype === program.arrayPrototype || file === "~lib/typedarray") {
       const element = this.of(instance.getArrayValueType(), range);
       const value: ValueType =
