@@ -2,4 +2,5 @@ export { CallParameters, callParameters, Particle, Tetraplet } from "./call-para
 export { ed25519_verify, sha256 } from "./crypto";
 export { log } from "./log";
 export { MountedBinaryResult } from "./mounted-binary";
+export { Database, database, Outcome, Row, Statement, ValueType } from "./sqlite/index";
 export { Utf8 } from "./utf8";

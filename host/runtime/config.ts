@@ -19,6 +19,7 @@ const schema = z.object({
         name: z.string(),
         source: z.string().optional(),
         file_name: z.string().optional(),
+        sqlite: z.boolean().optional(),
         role: z.enum(["facade", "pure", "effector"]).optional(),
         wasi: z.object({ envs: z.record(z.string(), z.string()).optional() }).optional(),
       }),
@@ -27,15 +28,15 @@ const schema = z.object({
 });
 
 /** Reads a Config.toml, and builds those of its modules whose source has changed. */
-export async function readServiceDefinition(path: string): Promise<ServiceDefinition> {
+export async function readServiceDefinition(path: string, { build = true } = {}): Promise<ServiceDefinition> {
   const directory = dirname(resolve(path));
   const parsed = schema.safeParse(parse(await readTextFile(path)));
   if (!parsed.success) throw new ConfigError(`${path}: ${z.prettifyError(parsed.error)}`);
   const modules: ModuleDefinition[] = [];
-  for (const { name, source, file_name = `${name}.wasm`, role, wasi } of parsed.data.module) {
+  for (const { name, source, file_name = `${name}.wasm`, role, wasi, sqlite } of parsed.data.module) {
     const file = resolve(directory, parsed.data.modules_dir, file_name);
-    if (source) await buildModule({ source: resolve(directory, source), out: file });
-    modules.push({ name, role, envs: wasi?.envs, wasm: await readUserFile(file, MAX_MODULE_BYTES) });
+    if (source && build) await buildModule({ source: resolve(directory, source), out: file });
+    modules.push({ name, role, sqlite, envs: wasi?.envs, wasm: await readUserFile(file, MAX_MODULE_BYTES) });
   }
   return { name: modules.at(-1)?.name ?? basename(directory), modules };
 }

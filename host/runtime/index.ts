@@ -6,6 +6,7 @@ import { compileModule, instantiateModule, type ModuleInstance, type Provider } 
 import { readServiceDefinition } from "./config.js";
 import { nodeCrypto } from "./crypto.js";
 import type { ModuleLog, Service, ServiceDefinition, ServiceOptions } from "./definition.js";
+import { ServiceDatabase } from "./sqlite/index.js";
 
 export { readServiceDefinition } from "./config.js";
 
@@ -21,11 +22,13 @@ export async function startService(definition: ServiceDefinition, options: Servi
   const compiled = await Promise.all(definition.modules.map(({ name, wasm }) => compileModule(name, wasm)));
   let current: CallParameters = {};
 
+  const sqlite = new ServiceDatabase({ file: definition.databaseFile, quota: definition.databaseQuota });
+
   function instantiate(): ModuleInstance[] {
     const modules: Record<string, Provider> = { crypto: cryptoModule(nodeCrypto) };
     return compiled.map((module, index) => {
       const instance = instantiateModule(module, {
-        modules,
+        modules: definition.modules[index]?.sqlite ? { ...modules, sqlite } : modules,
         wasi: (context) => bareWasi(context, definition.modules[index]?.envs),
         host: {
           callParameters: () => current,
@@ -47,8 +50,11 @@ export async function startService(definition: ServiceDefinition, options: Servi
     async call(fn, args, parameters = {}) {
       current = parameters;
       try {
-        return instances.at(-1)?.call(fn, args);
+        const result = instances.at(-1)?.call(fn, args);
+        sqlite.finishCall();
+        return result;
       } catch (error) {
+        sqlite.abandonCall();
         if (error instanceof TrapError) instances = instantiate();
         throw error;
       }
@@ -56,6 +62,7 @@ export async function startService(definition: ServiceDefinition, options: Servi
     memory: async () => Object.fromEntries(instances.map(({ name, memoryBytes }) => [name, memoryBytes])),
     async close() {
       instances = [];
+      sqlite.close();
     },
   };
 }

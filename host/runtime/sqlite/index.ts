@@ -1,0 +1,129 @@
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import type { PlainFunction } from "../../abi/calling.js";
+import type { Provider } from "../../abi/link.js";
+import type { Signature } from "../../abi/types.js";
+import { Cell, CellWriter } from "./cells.js";
+import { Connection } from "./connection.js";
+import { Engine } from "./engine.js";
+import { DatabaseError, StatementError } from "./errors.js";
+import { lockDatabase } from "./owner-lock.js";
+
+export { DatabaseError } from "./errors.js";
+
+export const DEFAULT_DATABASE_QUOTA = 256 * 2 ** 20;
+
+/** SQLite quotes values in some messages. */
+const MAX_MESSAGE_LENGTH = 1000;
+
+/** What the host's `sqlite` module offers. cells.ts says what the bytes hold. */
+const SQLITE_EXPORTS: readonly Signature[] = [
+  {
+    name: "execute",
+    parameters: [
+      { name: "sql", type: { kind: "string" } },
+      { name: "parameters", type: { kind: "bytes" } },
+    ],
+    result: { kind: "bytes" },
+  },
+];
+
+export interface DatabaseOptions {
+  /** Without one, the data lasts until `close`. */
+  readonly file?: string | undefined;
+  /** The largest size of the file, in bytes. */
+  readonly quota?: number | undefined;
+}
+
+/** The database of one service. It is opened on first use, and outlives the instances of the service's modules. */
+export class ServiceDatabase implements Provider {
+  readonly exports = SQLITE_EXPORTS;
+  private readonly reply = new CellWriter();
+  private temporaryDirectory: string | undefined;
+  private unlock: (() => void) | undefined;
+  private engine: Engine | undefined;
+  private connection: Connection | undefined;
+  /** Stays set if SQLite was left midway, by a stop that skips every `finally` or by a fault of its own. */
+  private isInsideEngine = false;
+
+  constructor(private readonly options: DatabaseOptions = {}) {}
+
+  plainFunction(): PlainFunction {
+    return ([sql, parameters]) => this.execute(sql as string, parameters as Uint8Array);
+  }
+
+  /** Runs one statement. The reply, which tells of a failed statement too, is good until the next call. */
+  execute(sql: string, parameters: Uint8Array): Uint8Array {
+    if (this.isInsideEngine) this.discardEngine();
+    this.isInsideEngine = true;
+    this.connection ??= this.open();
+    try {
+      this.connection.execute(sql, parameters, this.reply.clear());
+    } catch (error) {
+      if (!(error instanceof StatementError)) throw error;
+      this.reply.clear().bytes(Cell.Text, Buffer.from(error.message.slice(0, MAX_MESSAGE_LENGTH)));
+    }
+    this.isInsideEngine = false;
+    return this.reply.finish();
+  }
+
+  /** After a call that returned. Throws if it left a transaction open, rather than lose its writes in silence. */
+  finishCall(): void {
+    if (this.rollBack()) throw new DatabaseError("the call returned without committing, so its transaction was undone");
+  }
+
+  /** After a call that trapped or was stopped: undoes what it had not committed. */
+  abandonCall(): void {
+    this.rollBack();
+  }
+
+  close(): void {
+    this.rollBack();
+    this.connection?.close();
+    this.discardEngine();
+    this.unlock?.();
+    this.unlock = undefined;
+    if (this.temporaryDirectory) rmSync(this.temporaryDirectory, { recursive: true, force: true });
+  }
+
+  private rollBack(): boolean {
+    if (this.isInsideEngine) this.discardEngine();
+    try {
+      this.isInsideEngine = true;
+      const wasOpen = this.connection?.rollBack() ?? false;
+      this.isInsideEngine = false;
+      return wasOpen;
+    } catch {
+      this.discardEngine();
+      return true;
+    }
+  }
+
+  /** The next engine recovers from the write-ahead log, as after a crash. */
+  private discardEngine(): void {
+    this.engine?.discard();
+    this.engine = undefined;
+    this.connection = undefined;
+    this.isInsideEngine = false;
+  }
+
+  private open(): Connection {
+    const file = this.options.file ?? this.temporaryFile();
+    try {
+      mkdirSync(dirname(file), { recursive: true });
+      this.unlock ??= lockDatabase(file);
+      this.engine = new Engine(file);
+      return new Connection(this.engine, this.options.quota ?? DEFAULT_DATABASE_QUOTA);
+    } catch (cause) {
+      if (cause instanceof DatabaseError) throw cause;
+      throw new DatabaseError(`cannot open the database ${file}: ${(cause as Error).message}`, { cause });
+    }
+  }
+
+  /** Not in memory, where the data would be lost with an engine that is discarded. */
+  private temporaryFile(): string {
+    this.temporaryDirectory ??= mkdtempSync(join(tmpdir(), "skerry-database-"));
+    return join(this.temporaryDirectory, "service.db");
+  }
+}
