@@ -1,6 +1,8 @@
 import { randomBytes } from "node:crypto";
+import { inspect } from "node:util";
 import { createClient } from "../../host/client/index.js";
 import { createNode } from "../../host/index.js";
+import { startDevnet } from "../../host/node/devnet.js";
 import { identityOf } from "../../host/particle/node-identity.js";
 import { atEnd, scratchDir } from "./scratch.js";
 
@@ -23,4 +25,19 @@ export async function startClient(node, options = {}) {
   const client = await createClient(node.addresses.ws, { defaultTtlMs: PATIENT_TTL, ...options });
   atEnd(() => client.disconnect());
   return client;
+}
+
+/** The first node, then the others that have joined it. */
+export async function startNetwork(size, options = {}) {
+  const { nodes, stop } = await startDevnet(size, scratchDir(), { logLevel: "silent", ...options });
+  atEnd(stop);
+  return nodes;
+}
+
+/** The error that a promise rejects with. */
+export function failureOf(promise) {
+  return promise.then(
+    (value) => Promise.reject(new Error(`expected a failure, but got ${inspect(value)}`)),
+    (error) => error,
+  );
 }
