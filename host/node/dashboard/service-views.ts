@@ -1,0 +1,49 @@
+import { describeInterface } from "../../abi/describe.js";
+import type { CallCounts } from "../../builtins/stat.js";
+import { messageOf } from "../../particle/errors.js";
+import type { NodeParts } from "../parts.js";
+import type { HostedService } from "../services/hosted-service.js";
+import { factsOf } from "../services/module-facts.js";
+import type { CallsView, Listed, ServiceShape, ServiceView } from "./state.js";
+
+/** The newest deployed services, beside the node's own. */
+export const MAX_SERVICES_SHOWN = 60;
+
+const NO_INTERFACE = { function_signatures: [], record_types: [] };
+
+/** A service's modules never change. */
+const shapes = new WeakMap<HostedService, ServiceShape>();
+
+export async function serviceViews({ deployed, system }: NodeParts): Promise<Listed<ServiceView>> {
+  const all = deployed.list();
+  const shown: ServiceView[] = [];
+  for (const { hosted, aliases } of all.slice(-MAX_SERVICES_SHOWN).reverse()) shown.push(await viewOf(hosted, aliases, false));
+  for (const hosted of system.list()) shown.push(await viewOf(hosted, [], true));
+  return { total: all.length, shown };
+}
+
+async function viewOf(hosted: HostedService, aliases: readonly string[], isSystem: boolean): Promise<ServiceView> {
+  const { id, isRunning, memoryBytes, total, byFunction } = hosted;
+  const shape =
+    shapes.get(hosted) ??
+    (await shapeOf(hosted).catch((error) => ({ name: id, modules: [], interface: NO_INTERFACE, problem: messageOf(error) })));
+  shapes.set(hosted, shape);
+  const callsByFunction = [...byFunction].map(([name, counts]) => [name, callsView(counts)] as const);
+  return { ...shape, id, aliases, isSystem, isRunning, memoryBytes, calls: callsView(total), callsByFunction };
+}
+
+async function shapeOf(hosted: HostedService): Promise<ServiceShape> {
+  const { name, modules } = await hosted.define();
+  const interfaces = await Promise.all(modules.map(async (module) => (await factsOf(module.name, module.wasm)).interface));
+  const views = modules.map((module, index) => ({
+    name: module.name,
+    role: module.role ?? (index === modules.length - 1 ? "facade" : "pure"),
+    imports: [...new Set(interfaces[index]?.imports.map((each) => each.module))],
+  }));
+  return { name, modules: views, interface: describeInterface(interfaces.at(-1) ?? { exports: [], imports: [] }) };
+}
+
+function callsView({ succeeded, failed, recent }: CallCounts): CallsView {
+  const times = recent.map(({ ms }) => ms).sort((a, b) => a - b);
+  return { count: succeeded + failed, failed, medianMs: times[times.length >> 1] ?? 0 };
+}
