@@ -1,6 +1,6 @@
 import type { Connection, Libp2p, Stream } from "@libp2p/interface";
-import { FrameReader } from "./frame-reader.js";
 import { Budget } from "../particle/budget.js";
+import { FrameReader } from "./frame-reader.js";
 import { FrameWriter } from "./frame-writer.js";
 
 /** A one-way protocol of length-prefixed frames. */

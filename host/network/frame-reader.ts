@@ -29,7 +29,10 @@ export class FrameReader {
   constructor(stream: Stream, maxFrameBytes: number, components: FrameReaderComponents) {
     this.#stream = stream;
     this.#components = components;
-    this.#decoder = new LengthPrefixedDecoder({ maxDataLength: maxFrameBytes, maxBufferSize: Number.POSITIVE_INFINITY });
+    this.#decoder = new LengthPrefixedDecoder({
+      maxDataLength: maxFrameBytes,
+      maxBufferSize: Number.POSITIVE_INFINITY,
+    });
   }
 
   start(): void {

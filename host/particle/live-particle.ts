@@ -99,7 +99,7 @@ export class LiveParticle implements ExecutionComponents {
 
   onIdle(): void {
     this.route.onIdle();
-    this.#origin?.onIdle?.();
+    this.#origin?.onIdle?.(this.route.pendingFailure);
   }
 
   end(reason: () => Error): void {

@@ -15,8 +15,8 @@ export interface Origin {
    * or a PeerStoppedError, unless `isWaiting` says that nobody would listen.
    */
   onFailure(error: Error): void;
-  /** This peer has done all that it can until data comes back. */
-  onIdle?(): void;
+  /** This peer has done all that it can until data comes back. `failure` has ended at least one branch. */
+  onIdle?(failure?: Error): void;
   /** Switches tracing on. Hops come as their reports do; a `Trace` puts them in order. */
   readonly onHop?: ((hop: Hop) => void) | undefined;
   /** While it is true, the peers on the route are asked shortly before the TTL what they are waiting for. */

@@ -56,6 +56,10 @@ export class Route {
     return this.#findings;
   }
 
+  get pendingFailure(): Error | undefined {
+    return this.#pending?.error;
+  }
+
   cameFrom(peerId: string): void {
     this.#firstSender ??= peerId;
     this.#lost?.delete(peerId);

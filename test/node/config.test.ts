@@ -19,7 +19,10 @@ test("the printed configuration loads as the defaults", async () => {
 
 test("each example in it loads too", async () => {
   const uncommented = commentedConfig().replace(/^# (?=\w+ = |\[)/gm, "");
-  expect(await readNodeConfig(configFile(uncommented))).toMatchObject({ httpPort: 18080, binaries: { curl: "/usr/bin/curl" } });
+  expect(await readNodeConfig(configFile(uncommented))).toMatchObject({
+    httpPort: 18080,
+    binaries: { curl: "/usr/bin/curl" },
+  });
 });
 
 test("keys are in snake case, paths start at the file, and a file from Notepad loads", async () => {
@@ -39,7 +42,7 @@ test.each([
   ["tcp_port = 70000", "tcp_port: Too big"],
   ['management_keys = ["me"]', "management_keys.0: expected a peer id"],
   ['bootstrap = ["localhost:7777"]', "is not a multiaddr such as"],
-  ["\nhost = 0.0.0.0", "node.toml:2:8: "],
+  ["\nhost = 0.0.0.0", "node.toml:2:11: "],
 ])("%j is refused with its place", async (text, message) => {
   await expect(readNodeConfig(configFile(text))).rejects.toThrow(message);
 });

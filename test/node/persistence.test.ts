@@ -22,7 +22,8 @@ test("a node comes back with its key, modules, blueprints, services and aliases,
   await before.stop();
 
   const after = await startNode({ dataDir });
-  const running = async () => /state="running"} (\d+)/.exec(await (await fetch(`${after.addresses.http}/metrics`)).text())[1];
+  const running = async () =>
+    /state="running"} (\d+)/.exec(await (await fetch(`${after.addresses.http}/metrics`)).text())[1];
   expect(after.peerId).toBe(before.peerId);
   expect(await holdings(after)).toEqual(held);
   expect(await running()).toBe("0");
@@ -38,7 +39,9 @@ test("a damaged module file is named, and uploading it again mends it", async ()
   await before.stop();
   writeFileSync(join(dataDir, "modules", readdirSync(join(dataDir, "modules"))[0]), "rot");
   const after = await startNode({ dataDir });
-  await expect(after.call("greeter", "greeting", ["ann"])).rejects.toThrow("missing or damaged on this node; upload it again");
+  await expect(after.call("greeter", "greeting", ["ann"])).rejects.toThrow(
+    "missing or damaged on this node; upload it again",
+  );
   await after.deploy(GREETER);
   expect(await after.call("greeter", "greeting", ["ann"])).toBe("Hi, Ann");
 });
@@ -46,7 +49,8 @@ test("a damaged module file is named, and uploading it again mends it", async ()
 test("a second node on one directory is refused, and leaves the first alone", async () => {
   const dataDir = scratchDir();
   const first = await startNode({ dataDir });
-  for (let tries = 0; tries < 2; tries++) await expect(startNode({ dataDir })).rejects.toThrow(`another node is using ${dataDir}`);
+  for (let tries = 0; tries < 2; tries++)
+    await expect(startNode({ dataDir })).rejects.toThrow(`another node is using ${dataDir}`);
   expect(await first.call("op", "identity", [1])).toBe(1);
 });
 
@@ -62,13 +66,16 @@ test.each([
   expect(readdirSync(dataDir)).toEqual(files);
 });
 
-test.each(["tcp", "ws", "http"])("a %s port in use is refused by name, and the directory is free again", async (kind) => {
-  const squatter = createServer();
-  await once(squatter.listen(0, "127.0.0.1"), "listening");
-  atEnd(() => squatter.close());
-  const [dataDir, { port }] = [scratchDir(), squatter.address()];
-  await expect(startNode({ dataDir, [`${kind}Port`]: port })).rejects.toThrow(
-    `cannot listen on port ${port} of 127.0.0.1: it is in use; choose another with --${kind}-port`,
-  );
-  await startNode({ dataDir });
-});
+test.each(["tcp", "ws", "http"])(
+  "a %s port in use is refused by name, and the directory is free again",
+  async (kind) => {
+    const squatter = createServer();
+    await once(squatter.listen(0, "127.0.0.1"), "listening");
+    atEnd(() => squatter.close());
+    const [dataDir, { port }] = [scratchDir(), squatter.address()];
+    await expect(startNode({ dataDir, [`${kind}Port`]: port })).rejects.toThrow(
+      `cannot listen on port ${port} of 127.0.0.1: it is in use; choose another with --${kind}-port`,
+    );
+    await startNode({ dataDir });
+  },
+);

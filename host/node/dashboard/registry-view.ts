@@ -16,12 +16,18 @@ interface Listing {
 export async function registryView({ system, identity: { peerId } }: NodeParts): Promise<RegistryView> {
   const running = system.hasData("registry") ? await system.find("registry")?.start() : undefined;
   const asOwner = { ownerId: peerId, hostId: peerId, particle: { initPeerId: peerId } };
-  const listing = (await running?.service.call("list_resources", [MAX_RESOURCES_SHOWN], asOwner)) as Listing | undefined;
+  const listing = (await running?.service.call("list_resources", [MAX_RESOURCES_SHOWN], asOwner)) as
+    | Listing
+    | undefined;
   const shown = listing?.resources.map(({ key, records }) => ({
     id: key.id,
     label: key.label,
     owner: key.owner_peer_id,
-    records: records.map(({ metadata }) => ({ peerId: metadata.peer_id, value: metadata.value, serviceId: metadata.service_id[0] ?? "" })),
+    records: records.map(({ metadata }) => ({
+      peerId: metadata.peer_id,
+      value: metadata.value,
+      serviceId: metadata.service_id[0] ?? "",
+    })),
   }));
   return { total: listing?.total_resources ?? 0, totalRecords: listing?.total_records ?? 0, shown: shown ?? [] };
 }

@@ -17,7 +17,8 @@ const shapes = new WeakMap<HostedService, ServiceShape>();
 export async function serviceViews({ deployed, system }: NodeParts): Promise<Listed<ServiceView>> {
   const all = deployed.list();
   const shown: ServiceView[] = [];
-  for (const { hosted, aliases } of all.slice(-MAX_SERVICES_SHOWN).reverse()) shown.push(await viewOf(hosted, aliases, false));
+  for (const { hosted, aliases } of all.slice(-MAX_SERVICES_SHOWN).reverse())
+    shown.push(await viewOf(hosted, aliases, false));
   for (const hosted of system.list()) shown.push(await viewOf(hosted, [], true));
   return { total: all.length, shown };
 }
@@ -26,7 +27,12 @@ async function viewOf(hosted: HostedService, aliases: readonly string[], isSyste
   const { id, isRunning, memoryBytes, total, byFunction } = hosted;
   const shape =
     shapes.get(hosted) ??
-    (await shapeOf(hosted).catch((error) => ({ name: id, modules: [], interface: NO_INTERFACE, problem: messageOf(error) })));
+    (await shapeOf(hosted).catch((error) => ({
+      name: id,
+      modules: [],
+      interface: NO_INTERFACE,
+      problem: messageOf(error),
+    })));
   shapes.set(hosted, shape);
   const callsByFunction = [...byFunction].map(([name, counts]) => [name, callsView(counts)] as const);
   return { ...shape, id, aliases, isSystem, isRunning, memoryBytes, calls: callsView(total), callsByFunction };
@@ -34,7 +40,9 @@ async function viewOf(hosted: HostedService, aliases: readonly string[], isSyste
 
 async function shapeOf(hosted: HostedService): Promise<ServiceShape> {
   const { name, modules } = await hosted.define();
-  const interfaces = await Promise.all(modules.map(async (module) => (await factsOf(module.name, module.wasm)).interface));
+  const interfaces = await Promise.all(
+    modules.map(async (module) => (await factsOf(module.name, module.wasm)).interface),
+  );
   const views = modules.map((module, index) => ({
     name: module.name,
     role: module.role ?? (index === modules.length - 1 ? "facade" : "pure"),

@@ -6,7 +6,18 @@ import type { Reply, Routes } from "./server.js";
 
 type Route = [path: string, () => Reply | Promise<Reply>];
 
-const PAGE_SCRIPTS = ["main", "dom", "format", "overview", "peers", "services", "module-graph", "particles", "registry", "scripts"];
+const PAGE_SCRIPTS = [
+  "main",
+  "dom",
+  "format",
+  "overview",
+  "peers",
+  "services",
+  "module-graph",
+  "particles",
+  "registry",
+  "scripts",
+];
 
 export function nodeRoutes(parts: NodeParts, isReady: () => boolean): Routes {
   const { metrics } = parts;

@@ -16,7 +16,8 @@ const byId = (id: string): HTMLElement => document.getElementById(id) as HTMLEle
 /** Leaves a section alone if its data is unchanged, or if the reader has selected text or moved the focus into it. */
 function draw<Data>(id: string, data: Data, view: (data: Data) => Child[]): void {
   const [section, text, selection] = [byId(id), JSON.stringify(data), getSelection()];
-  const isInUse = (selection?.type === "Range" && section.contains(selection.anchorNode)) || section.querySelector(":focus-visible");
+  const isInUse =
+    (selection?.type === "Range" && section.contains(selection.anchorNode)) || section.querySelector(":focus-visible");
   if (drawn.get(id) === text || isInUse) return;
   drawn.set(id, text);
   section.replaceChildren(...html("div", ...view(data)).childNodes);

@@ -33,11 +33,19 @@ export function moduleGraph(modules: readonly ModuleView[]): SVGElement {
   });
   const width = rowsUsed.length * (BOX.width + GAP.x) - GAP.x + 2;
   const height = Math.max(1, ...rowsUsed) * (BOX.height + GAP.y) - GAP.y + 2;
-  return svg("svg", { class: "graph", width: Math.max(0, width), viewBox: `-1 -1 ${Math.max(0, width)} ${height}` }, ...edges, ...boxes);
+  return svg(
+    "svg",
+    { class: "graph", width: Math.max(0, width), viewBox: `-1 -1 ${Math.max(0, width)} ${height}` },
+    ...edges,
+    ...boxes,
+  );
 }
 
 /** Nothing for an import from the host. */
-function edge(from: { x: number; y: number } | undefined, to: { x: number; y: number } | undefined): SVGElement | undefined {
+function edge(
+  from: { x: number; y: number } | undefined,
+  to: { x: number; y: number } | undefined,
+): SVGElement | undefined {
   if (!from || !to) return undefined;
   const [x1, y1, x2, y2] = [from.x + BOX.width, from.y + BOX.height / 2, to.x - 2, to.y + BOX.height / 2];
   const middle = (x1 + x2) / 2;

@@ -19,7 +19,8 @@ export function figures({ node, peers, services }: Pick<DashboardState, "node" |
 
 export function identity({ peerId, addresses, network, openDeploy, version }: Omit<NodeView, "uptimeMs">): Child[] {
   const row = (term: string, ...values: Child[]): Child[] => [html("dt", term), html("dd", ...values)];
-  const address = (full: string): Child => html("code.address", full.replace(`/p2p/${peerId}`, ""), html("span.faint", `/p2p/${peerId}`));
+  const address = (full: string): Child =>
+    html("code.address", full.replace(`/p2p/${peerId}`, ""), html("span.faint", `/p2p/${peerId}`));
   return [
     html(
       "dl",
@@ -33,5 +34,10 @@ export function identity({ peerId, addresses, network, openDeploy, version }: Om
 }
 
 function figure(label: string, value: string, note: string, isBad = false): HTMLElement {
-  return html("div.figure", html("span.label", label), html(isBad ? "strong.bad" : "strong", value), titled(html("span.note", note), note));
+  return html(
+    "div.figure",
+    html("span.label", label),
+    html(isBad ? "strong.bad" : "strong", value),
+    titled(html("span.note", note), note),
+  );
 }

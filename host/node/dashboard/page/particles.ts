@@ -30,7 +30,13 @@ function summaryOf({ initPeerId, hops }: JournalEntry, spans: readonly Span[], l
   const names = [...new Set(spans.filter(({ kind }) => kind === "call").map(({ label }) => label))];
   const named = names.slice(0, MAX_CALLS_NAMED).join(", ") + (names.length > MAX_CALLS_NAMED ? ", …" : "");
   const wasDropped = hops.some(({ error }) => error);
-  const outcome = wasDropped ? "dropped" : spans.some(({ error }) => error) ? "call failed" : hops.at(-1)?.to.length ? "sent on" : "done";
+  const outcome = wasDropped
+    ? "dropped"
+    : spans.some(({ error }) => error)
+      ? "call failed"
+      : hops.at(-1)?.to.length
+        ? "sent on"
+        : "done";
   return html(
     "summary.particle",
     html("time.faint", new Date(hops[0]?.at ?? 0).toLocaleTimeString("en-GB")),
@@ -45,20 +51,33 @@ function summaryOf({ initPeerId, hops }: JournalEntry, spans: readonly Span[], l
 function spansOf(hops: readonly Hop[]): Span[] {
   const origin = hops[0]?.at ?? 0;
   return hops.flatMap(({ at, ms, from, to, calls, error }): Span[] => [
-    { kind: "hop", label: [...from.map(tail), "here", ...(to.length > 0 ? [to.map(tail).join(" ")] : [])].join(" → "), start: at - origin, ms, error },
-    ...calls.map((call): Span => ({
-      kind: "call",
-      label: `${call.service}.${call.fn}`,
-      start: Math.max(0, at - origin + call.end - call.ms),
-      ms: call.ms,
-      error: call.error,
-    })),
+    {
+      kind: "hop",
+      label: [...from.map(tail), "here", ...(to.length > 0 ? [to.map(tail).join(" ")] : [])].join(" → "),
+      start: at - origin,
+      ms,
+      error,
+    },
+    ...calls.map(
+      (call): Span => ({
+        kind: "call",
+        label: `${call.service}.${call.fn}`,
+        start: Math.max(0, at - origin + call.end - call.ms),
+        ms: call.ms,
+        error: call.error,
+      }),
+    ),
   ]);
 }
 
 function timelineRow(span: Span, length: number): Child[] {
   const { kind, label, ms, error } = span;
-  return [html(`code.${kind}`, label), track([span], length), html("span.number", time(ms)), error && html("p.bad", error)];
+  return [
+    html(`code.${kind}`, label),
+    track([span], length),
+    html("span.number", time(ms)),
+    error && html("p.bad", error),
+  ];
 }
 
 function track(spans: readonly Span[], length: number): HTMLElement {

@@ -12,8 +12,10 @@ const MAX_LABELLED = 8;
 
 /** This node in the middle, other nodes fanned out to its right, and its clients to its left. */
 export function peerMap({ peers, address }: { peers: Peers; address: string }): Child[] {
-  if (peers.length === 0) return [emptyState("Nothing is connected yet. Another node can join with:", `skerry node --bootstrap ${address}`)];
-  const [nodes, clients] = ["node", "client"].map((wanted) => peers.filter(({ kind }) => kind === wanted)) as [Peers, Peers];
+  if (peers.length === 0)
+    return [emptyState("Nothing is connected yet. Another node can join with:", `skerry node --bootstrap ${address}`)];
+  const nodes = peers.filter(({ kind }) => kind === "node");
+  const clients = peers.filter(({ kind }) => kind === "client");
   const summary = `${count(nodes.length, "node")} and ${count(clients.length, "client")}`;
   const picture = svg(
     "svg",
@@ -24,7 +26,14 @@ export function peerMap({ peers, address }: { peers: Peers; address: string }): 
     svg("circle", { class: "self", cx: CENTRE.x, cy: CENTRE.y, r: 15 }),
     svg("text", { x: CENTRE.x, y: CENTRE.y + 42, "text-anchor": "middle" }, "this node"),
   );
-  return [picture, html("p.legend", html("span.client", count(clients.length, "client")), html("span.node", count(nodes.length, "node")))];
+  return [
+    picture,
+    html(
+      "p.legend",
+      html("span.client", count(clients.length, "client")),
+      html("span.node", count(nodes.length, "node")),
+    ),
+  ];
 }
 
 function fan(peers: Peers, side: 1 | -1): SVGElement[] {

@@ -9,8 +9,15 @@ export function scriptList(scripts: DashboardState["scripts"]): Child[] {
       "summary.line",
       html("b", `every ${time(1000 * interval)}`),
       shortId(peer_id),
-      html(lastError ? "span.pill.bad" : "span.pill.good", `${count(runs, "run")}${failures > 0 ? ` · ${count(failures)} failed` : ""}`),
+      html(
+        lastError ? "span.pill.bad" : "span.pill.good",
+        `${count(runs, "run")}${failures > 0 ? ` · ${count(failures)} failed` : ""}`,
+      ),
     );
-    return disclosure(`script ${id}`, summary, () => [html("p.meta", html("span.id", id)), lastError && html("p.bad", lastError), html("pre", src)]);
+    return disclosure(`script ${id}`, summary, () => [
+      html("p.meta", html("span.id", id)),
+      lastError && html("p.bad", lastError),
+      html("pre", src),
+    ]);
   });
 }

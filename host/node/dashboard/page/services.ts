@@ -9,8 +9,11 @@ const MAX_FUNCTIONS_UNFOLDED = 4;
 export function serviceCards({ total, shown }: Listed<ServiceView>): Child[] {
   const deployed = shown.filter(({ isSystem }) => !isSystem);
   return [
-    total === 0 ? emptyState("No service is deployed here yet.", "skerry new hello && cd hello && skerry deploy --alias hello") : html("div.cards", ...deployed.map(card)),
-    total > deployed.length && html("p.faint", `The newest ${deployed.length} of ${count(total)}; "skerry list services" shows all.`),
+    total === 0
+      ? emptyState("No service is deployed here yet.", "skerry new hello && cd hello && skerry deploy --alias hello")
+      : html("div.cards", ...deployed.map(card)),
+    total > deployed.length &&
+      html("p.faint", `The newest ${deployed.length} of ${count(total)}; "skerry list services" shows all.`),
     html("div.cards", ...shown.filter(({ isSystem }) => isSystem).map(card)),
   ];
 }
@@ -20,7 +23,9 @@ function card(service: ServiceView): HTMLElement {
   const { function_signatures: functions, record_types: records } = service.interface;
   const details = (): Child[] => [
     functionTable(service),
-    ...records.map((record) => html("p.record", html("code", html("b", record.name), ` { ${fieldList(record.fields)} }`))),
+    ...records.map((record) =>
+      html("p.record", html("code", html("b", record.name), ` { ${fieldList(record.fields)} }`)),
+    ),
   ];
   const isShort = functions.length <= MAX_FUNCTIONS_UNFOLDED && records.length === 0;
   const summary = html("summary", `${count(functions.length, "function")}, ${count(records.length, "record")}`);
@@ -49,12 +54,18 @@ function functionTable({ interface: { function_signatures: functions }, callsByF
       html("td.number", calls ? time(calls.medianMs) : "–"),
     );
   });
-  return html("table", html("tr", html("th", "Function"), html("th.number", "Calls"), html("th.number", "Median")), ...rows);
+  return html(
+    "table",
+    html("tr", html("th", "Function"), html("th.number", "Calls"), html("th.number", "Median")),
+    ...rows,
+  );
 }
 
 function callSummary({ count: all, failed, medianMs }: CallsView): string {
   if (all === 0) return "no calls yet";
-  return [count(all, "call"), ...(failed > 0 ? [`${count(failed)} failed`] : []), `median ${time(medianMs)}`].join(" · ");
+  return [count(all, "call"), ...(failed > 0 ? [`${count(failed)} failed`] : []), `median ${time(medianMs)}`].join(
+    " · ",
+  );
 }
 
 function fieldList(fields: readonly (readonly [name: string, type: string])[]): string {
