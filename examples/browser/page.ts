@@ -1,4 +1,4 @@
-import { Fluence } from "skerry/client";
+import { Fluence, ParticleDroppedError } from "skerry/client";
 import { greet, registerVisitor } from "./generated/greet.js";
 
 const element = <Kind extends HTMLElement>(id: string): Kind => document.getElementById(id) as Kind;
@@ -15,7 +15,10 @@ function show(greeting: string, direction: "sent" | "received"): void {
 }
 
 function showError(error: Error): void {
-  element("error").textContent = error.message;
+  const hasLeft = error instanceof ParticleDroppedError;
+  element("error").textContent = hasLeft
+    ? "Nobody is at that address. A page gets a new one each time it loads."
+    : error.message;
 }
 
 async function send(): Promise<void> {

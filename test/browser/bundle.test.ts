@@ -7,7 +7,7 @@ import { packageFile } from "../../host/build/package-files.js";
 import { compileText, project } from "../aqua/project.js";
 import { PATIENT_TTL, startNode } from "../support/peers.js";
 import { atEnd, scratchDir } from "../support/scratch.js";
-import { serveFolder, startBrowser } from "./support.js";
+import { INSECURE_HOST, serveFolder, startBrowser } from "./support.js";
 
 const BUNDLE = "dist/client/browser.js";
 const open = await startBrowser();
@@ -58,6 +58,11 @@ describe("from a plain module script", () => {
 
     expect(page.workers()).toHaveLength(1);
     await Promise.all([page.workers()[0].waitForEvent("close"), page.evaluate("Fluence.disconnect()")]);
+  });
+
+  test("the client works over plain HTTP, where there is no WebCrypto", async () => {
+    const { page, output } = await visit((await serveFolder(plainSite()())).replace("127.0.0.1", INSECURE_HOST));
+    expect([output, await page.evaluate("typeof crypto.subtle")]).toEqual([ECHOED, "undefined"]);
   });
 
   test("a page carries on after its relay restarts", async () => {

@@ -21,7 +21,7 @@ test("two pages of the example, served by Vite, greet each other through the hos
   expect(await newest(ben, "from Ann")).toBe("Hello, <b>Ben</b>! Greetings from Ann.");
   expect([...ann.problems, ...ben.problems]).toEqual([]);
 
-  await ann.page.getByPlaceholder("peer@relay").fill("nonsense");
+  await ben.page.close();
   await ann.page.getByRole("button").click();
-  expect(await ann.page.getByRole("alert").textContent()).toContain("Paste the address");
+  expect(await ann.page.getByRole("alert").textContent()).toContain("Nobody is at that address");
 });

@@ -7,13 +7,18 @@ import { chromium } from "playwright-core";
 import { atEnd } from "../support/scratch.js";
 
 const CHROMIUM = process.env.CHROMIUM ?? "/usr/bin/chromium";
+/** A name for loopback that the browser does not take for a secure context. */
+export const INSECURE_HOST = "insecure.test";
 const PATIENCE_MS = 60_000;
 const CONTENT_TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
 
 /** Starts Chromium until the test file ends. Gives a function that opens a URL as a new user would. */
 export async function startBrowser() {
   if (!existsSync(CHROMIUM)) throw new Error(`${CHROMIUM} is missing; install Chromium, or name it in $CHROMIUM`);
-  const browser = await chromium.launch({ executablePath: CHROMIUM });
+  const browser = await chromium.launch({
+    executablePath: CHROMIUM,
+    args: [`--host-resolver-rules=MAP ${INSECURE_HOST} 127.0.0.1`],
+  });
   atEnd(() => browser.close());
 
   /** `problems` gathers uncaught errors and what the console shows as errors; `requests` the URLs that were fetched. */
