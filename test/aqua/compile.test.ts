@@ -81,6 +81,11 @@ describe("imports", () => {
     expect(exported(await compileAqua(pathOf("main.aqua")))).toEqual(["now"]);
   });
 
+  test("Skerry's own libraries resolve by name, all in one file, and add no exports", async () => {
+    const uses = ["registry", "trust-graph", "pubsub"].map((name, index) => `use "skerry/${name}.aqua" as L${index}\n`);
+    expect(exported(await compileText(uses.join("") + answer("f")))).toEqual(["f"]);
+  });
+
   test("further folders are searched, and constants can be set", async () => {
     const pathOf = project({
       "main.aqua": 'use "names.aqua" as Names\nfunc f() -> string:\n  <- Names.NAME\n',
