@@ -43,6 +43,10 @@ export interface ConnectedPeer {
   readonly since: number;
 }
 
+interface LibraryInternals {
+  readonly components?: { addressManager?: { _updatePeerStoreAddresses?: { stop?(): void } } };
+}
+
 const MAX_PEER_ID_LENGTH = 64;
 
 /** A node's side of the network: it listens on TCP and WebSocket, and carries particles to and from any peer. */
@@ -136,6 +140,8 @@ export class NodeNetwork implements Transport {
   async stop(): Promise<void> {
     this.#stopping.abort();
     await this.#libp2p.stop();
+    // Closing the listeners starts a timer that libp2p never clears, which would hold the process for a second.
+    (this.#libp2p as LibraryInternals).components?.addressManager?._updatePeerStoreAddresses?.stop?.();
   }
 
   isConnected(peerId: string): boolean {
