@@ -1,33 +1,35 @@
 // Builds the interpreter and the modules of the shipped services into artifacts/, skipping those that are fresh.
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { join, relative } from "node:path";
-import { parse } from "smol-toml";
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { relative } from "node:path";
 import { buildModule, CompileError } from "../dist/build/index.js";
 import { packageFile } from "../dist/build/package-files.js";
+import { readServiceConfig } from "../dist/runtime/config/index.js";
 
-function serviceModules(directory) {
-  const config = parse(readFileSync(join(directory, "Config.toml"), "utf8"));
-  return config.module
-    .filter(({ source }) => source)
-    .map(({ name, source, file_name = `${name}.wasm` }) => ({
-      source: join(directory, source),
-      out: join(directory, config.modules_dir, file_name),
-    }));
+/** Users get as-bind's runtime without its package, which would bring an old compiler with it. */
+function copyAsBind() {
+  const read = (file) => readFileSync(packageFile(`node_modules/as-bind/${file}`), "utf8");
+  const [out, text] = [
+    packageFile("artifacts/as-bind.cjs"),
+    `/* as-bind\n\n${read("LICENSE")}*/\n${read("dist/as-bind.cjs.js")}`,
+  ];
+  mkdirSync(packageFile("artifacts"), { recursive: true });
+  if (!existsSync(out) || readFileSync(out, "utf8") !== text) writeFileSync(out, text);
 }
 
-const services = existsSync(packageFile("services")) ? readdirSync(packageFile("services")) : [];
+const configs = readdirSync(packageFile("services"))
+  .map((name) => packageFile(`services/${name}/Config.toml`))
+  .filter((file) => existsSync(file));
+const services = await Promise.all(configs.map((file) => readServiceConfig(file)));
 const modules = [
-  { source: packageFile("assembly/air/index.ts"), out: packageFile("artifacts/air.wasm") },
-  ...services
-    .map((name) => packageFile(`services/${name}`))
-    .filter((directory) => existsSync(join(directory, "Config.toml")))
-    .flatMap(serviceModules),
-].filter(({ source }) => existsSync(source));
+  { source: packageFile("assembly/air/index.ts"), file: packageFile("artifacts/air.wasm") },
+  ...services.flatMap((service) => service.modules).filter(({ source }) => source),
+];
 
 try {
-  for (const module of modules) {
-    const { built } = await buildModule({ ...module, onWarning: console.error });
-    if (built) console.error(`built ${relative(packageFile(""), module.out)}`);
+  copyAsBind();
+  for (const { source, file } of modules) {
+    const { built } = await buildModule({ source, out: file, onWarning: console.error });
+    if (built) console.error(`built ${relative(packageFile(""), file)}`);
   }
 } catch (error) {
   if (!(error instanceof CompileError)) throw error;

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { basename, dirname, extname, join, relative, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+import { basename, dirname, join, relative, resolve } from "node:path";
+import { packageFile } from "./package-files.js";
 import { dependencyDirectory, digest, type Inputs, readIfPresent } from "./sources.js";
 
 interface Stored {
@@ -59,12 +59,10 @@ let toolchain: string | undefined;
 /** Covers the code that shapes a module: this folder, the section writer and the compiler's version. */
 function toolchainDigest(): string {
   if (toolchain) return toolchain;
-  const self = fileURLToPath(import.meta.url);
-  const [folder, extension] = [dirname(self), extname(self)];
-  const ownFiles = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) =>
-    file.endsWith(extension),
-  );
-  const sectionFiles = ["codes", "writer"].map((part) => `../abi/section-${part}${extension}`);
+  // Not this file's own folder: tests run it as TypeScript, and would find all that `npm run build` made stale.
+  const folder = packageFile("dist/build");
+  const ownFiles = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".js"));
+  const sectionFiles = ["codes", "writer"].map((part) => `../abi/section-${part}.js`);
   const files = [...ownFiles.sort(), ...sectionFiles].map((file) => join(folder, file));
   toolchain = digest([...files, join(dependencyDirectory("assemblyscript"), "package.json")].map(digestOfFile).join());
   return toolchain;

@@ -1,7 +1,7 @@
 // Drives the AssemblyScript compiler. Loading that takes about a second, so this file is only imported on demand.
 import { basename, dirname, join, parse, relative, resolve, sep } from "node:path";
 import type { DiagnosticMessage, Program, Source } from "assemblyscript";
-import asc from "assemblyscript/asc";
+import asc, { libraryFiles } from "assemblyscript/asc";
 import { withInterfaceSection } from "../abi/section-writer.js";
 import { DiagnosticCategory } from "./compiler-enums.js";
 import { type CompilerOptions, readCompilerOptions } from "./compiler-options.js";
@@ -24,6 +24,12 @@ const ALIASES = [
   "process=wasi_process",
   "Date=wasi_Date",
 ];
+
+// The allocator traps without a word when memory cannot grow, which would look like a bug in the module.
+libraryFiles["rt/tlsf"] = (libraryFiles["rt/tlsf"] as string).replace(
+  "(memory.grow(pagesNeeded) < 0) unreachable()",
+  '(memory.grow(pagesNeeded) < 0) abort("it ran out of memory")',
+);
 
 export async function compile(options: CompileOptions, sources: Sources): Promise<Uint8Array> {
   const entry = resolve(options.entry);

@@ -31,9 +31,16 @@ export interface ServiceDefinition {
   /** Bytes for the memories of all modules together. */
   readonly memoryLimit?: number;
   readonly callTimeoutMs?: number;
-  /** Where the database is kept, if a module is granted it. */
+  /** Where the database is kept, if a module is granted it. Without a file, the data lasts until `close`. */
   readonly databaseFile?: string;
   readonly databaseQuota?: number;
+  /** Bytes for the files in all mapped directories together. Default: no quota, as they may be the user's own. */
+  readonly storageQuota?: number;
+  /**
+   * Holds a directory `<id>-<token>` for each particle. Modules with mapped directories see it as /tmp/vault, and in it
+   * only the directory of the call that they are serving.
+   */
+  readonly vaultDir?: string;
 }
 
 export interface ModuleLog {
@@ -47,6 +54,13 @@ export interface ServiceOptions {
   readonly inline?: boolean;
   /** Receives what the modules log and print. Default: write it to stderr. */
   readonly onLog?: (log: ModuleLog) => void;
+}
+
+export interface CallOptions {
+  /** Milliseconds since the epoch. A call that is still waiting for its turn then is not run. */
+  readonly deadline?: number;
+  /** Calls an inner module rather than the facade, to test or debug it. */
+  readonly module?: string;
 }
 
 export interface LoadedModule {
@@ -63,7 +77,7 @@ export interface Service {
    * Calls a function of the facade, with arguments by position or by name.
    * Bytes come back as Uint8Array, and integers past 2^53 as bigint.
    */
-  call(fn: string, args?: unknown, parameters?: CallParameters): Promise<unknown>;
+  call(fn: string, args?: unknown, parameters?: CallParameters, options?: CallOptions): Promise<unknown>;
   /** The size of each module's memory in bytes, by module name. */
   memory(): Promise<Record<string, number>>;
   close(): Promise<void>;

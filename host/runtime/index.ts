@@ -1,68 +1,53 @@
-import { bareWasi } from "../abi/bare-wasi.js";
-import type { CallParameters } from "../abi/call-parameters.js";
-import { cryptoModule } from "../abi/crypto-module.js";
-import { TrapError } from "../abi/errors.js";
-import { compileModule, instantiateModule, type ModuleInstance, type Provider } from "../abi/module.js";
-import { readServiceDefinition } from "./config.js";
-import { nodeCrypto } from "./crypto.js";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { atExit } from "./at-exit.js";
+import { readServiceDefinition } from "./config/index.js";
 import type { ModuleLog, Service, ServiceDefinition, ServiceOptions } from "./definition.js";
-import { ServiceDatabase } from "./sqlite/index.js";
+import { planService } from "./plan.js";
+import type { Runner } from "./runner.js";
 
-export { readServiceDefinition } from "./config.js";
+export { readModuleDefinition, readServiceDefinition } from "./config/index.js";
 
-const LEVELS = ["error", "warn", "info", "debug", "trace"] as const;
-
+/** Starts the service of a Config.toml, after building those of its modules whose source has changed. */
 export async function loadService(configPath: string, options?: ServiceOptions): Promise<Service> {
   return startService(await readServiceDefinition(configPath), options);
 }
 
 export async function startService(definition: ServiceDefinition, options: ServiceOptions = {}): Promise<Service> {
-  const { onLog = ({ module, level, message }: ModuleLog) => console.error(`[${module}] ${level}: ${message}`) } =
-    options;
-  const compiled = await Promise.all(definition.modules.map(({ name, wasm }) => compileModule(name, wasm)));
-  let current: CallParameters = {};
-
-  const sqlite = new ServiceDatabase({ file: definition.databaseFile, quota: definition.databaseQuota });
-
-  function instantiate(): ModuleInstance[] {
-    const modules: Record<string, Provider> = { crypto: cryptoModule(nodeCrypto) };
-    return compiled.map((module, index) => {
-      const instance = instantiateModule(module, {
-        modules: definition.modules[index]?.sqlite ? { ...modules, sqlite } : modules,
-        wasi: (context) => bareWasi(context, definition.modules[index]?.envs),
-        host: {
-          callParameters: () => current,
-          log: (level, _, message) => onLog({ module: module.name, level: LEVELS[level - 1] ?? "info", message }),
-        },
-      });
-      modules[module.name] = instance;
-      return instance;
-    });
+  const { inline = false, onLog = printLog } = options;
+  const plan = await planService(definition);
+  const Running = inline
+    ? (await import("./inline-runner.js")).InlineRunner
+    : (await import("./threads/threaded-runner.js")).ThreadedRunner;
+  const temporary = !plan.databaseFile && plan.modules.some(({ sqlite }) => sqlite) ? temporaryDatabase() : undefined;
+  const runner: Runner = new Running({ ...plan, databaseFile: plan.databaseFile ?? temporary?.file }, onLog);
+  let closing: Promise<void> | undefined;
+  const service: Service = {
+    modules: plan.modules.map((module) => ({ name: module.name, role: module.role, interface: module.interface })),
+    call: (fn, args, parameters, callOptions) => runner.call(fn, args, parameters, callOptions),
+    memory: () => runner.memory(),
+    close: () => (closing ??= runner.close().finally(temporary?.remove)),
+  };
+  try {
+    // This starts the modules, so that one that cannot link fails here and not in the first call.
+    await runner.memory();
+  } catch (error) {
+    await service.close();
+    throw error;
   }
+  return service;
+}
 
-  let instances = instantiate();
+function printLog({ module, level, message }: ModuleLog): void {
+  console.error(`[${module}] ${level}: ${message}`);
+}
+
+/** On disk, since one in memory would be lost with a call that is stopped. */
+function temporaryDatabase(): { file: string; remove(): void } {
+  const directory = mkdtempSync(join(tmpdir(), "skerry-database-"));
   return {
-    modules: compiled.map((module, index) => ({
-      name: module.name,
-      role: index === compiled.length - 1 ? "facade" : "pure",
-      interface: module.interface,
-    })),
-    async call(fn, args, parameters = {}) {
-      current = parameters;
-      try {
-        const result = instances.at(-1)?.call(fn, args);
-        sqlite.finishCall();
-        return result;
-      } catch (error) {
-        sqlite.abandonCall();
-        if (error instanceof TrapError) instances = instantiate();
-        throw error;
-      }
-    },
-    memory: async () => Object.fromEntries(instances.map(({ name, memoryBytes }) => [name, memoryBytes])),
-    async close() {
-      instances = [];
-      sqlite.close();
-    },
+    file: join(directory, "service.db"),
+    remove: atExit(() => rmSync(directory, { recursive: true, force: true })),
   };
 }

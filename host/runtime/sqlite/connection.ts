@@ -8,6 +8,7 @@ export const MAX_CACHED_STATEMENTS = 128;
 const Status = { Ok: 0, OutOfMemory: 7, Full: 13, Range: 25, Row: 100, Done: 101 } as const;
 const OPEN_READ_WRITE_CREATE = 6;
 const PAGE_SIZE = 4096;
+const MAX_PAGES = 2 ** 30;
 /** Tells SQLite that bound bytes stay where they are until the statement is reset. */
 const STATIC = 0;
 
@@ -36,7 +37,7 @@ export class Connection {
       PRAGMA journal_mode = WAL;
       PRAGMA synchronous = NORMAL;
       PRAGMA journal_size_limit = ${4 * 2 ** 20};
-      PRAGMA max_page_count = ${Math.max(1, Math.floor(quota / PAGE_SIZE))};`);
+      PRAGMA max_page_count = ${Math.min(Math.max(1, Math.floor(quota / PAGE_SIZE)), MAX_PAGES)};`);
   }
 
   /** Runs a module's statement to its end, and writes the reply. */

@@ -1,6 +1,5 @@
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { mkdirSync } from "node:fs";
+import { dirname } from "node:path";
 import type { PlainFunction } from "../../abi/calling.js";
 import type { Provider } from "../../abi/link.js";
 import type { Signature } from "../../abi/types.js";
@@ -9,10 +8,6 @@ import { Connection } from "./connection.js";
 import { Engine } from "./engine.js";
 import { DatabaseError, StatementError } from "./errors.js";
 import { lockDatabase } from "./owner-lock.js";
-
-export { DatabaseError } from "./errors.js";
-
-export const DEFAULT_DATABASE_QUOTA = 256 * 2 ** 20;
 
 /** SQLite quotes values in some messages. */
 const MAX_MESSAGE_LENGTH = 1000;
@@ -29,25 +24,20 @@ const SQLITE_EXPORTS: readonly Signature[] = [
   },
 ];
 
-export interface DatabaseOptions {
-  /** Without one, the data lasts until `close`. */
-  readonly file?: string | undefined;
-  /** The largest size of the file, in bytes. */
-  readonly quota?: number | undefined;
-}
-
 /** The database of one service. It is opened on first use, and outlives the instances of the service's modules. */
 export class ServiceDatabase implements Provider {
   readonly exports = SQLITE_EXPORTS;
   private readonly reply = new CellWriter();
-  private temporaryDirectory: string | undefined;
   private unlock: (() => void) | undefined;
   private engine: Engine | undefined;
   private connection: Connection | undefined;
   /** Stays set if SQLite was left midway, by a stop that skips every `finally` or by a fault of its own. */
   private isInsideEngine = false;
 
-  constructor(private readonly options: DatabaseOptions = {}) {}
+  constructor(
+    private readonly file: string,
+    private readonly quota: number,
+  ) {}
 
   plainFunction(): PlainFunction {
     return ([sql, parameters]) => this.execute(sql as string, parameters as Uint8Array);
@@ -84,7 +74,6 @@ export class ServiceDatabase implements Provider {
     this.discardEngine();
     this.unlock?.();
     this.unlock = undefined;
-    if (this.temporaryDirectory) rmSync(this.temporaryDirectory, { recursive: true, force: true });
   }
 
   private rollBack(): boolean {
@@ -109,21 +98,15 @@ export class ServiceDatabase implements Provider {
   }
 
   private open(): Connection {
-    const file = this.options.file ?? this.temporaryFile();
+    const { file } = this;
     try {
       mkdirSync(dirname(file), { recursive: true });
       this.unlock ??= lockDatabase(file);
       this.engine = new Engine(file);
-      return new Connection(this.engine, this.options.quota ?? DEFAULT_DATABASE_QUOTA);
+      return new Connection(this.engine, this.quota);
     } catch (cause) {
       if (cause instanceof DatabaseError) throw cause;
       throw new DatabaseError(`cannot open the database ${file}: ${(cause as Error).message}`, { cause });
     }
-  }
-
-  /** Not in memory, where the data would be lost with an engine that is discarded. */
-  private temporaryFile(): string {
-    this.temporaryDirectory ??= mkdtempSync(join(tmpdir(), "skerry-database-"));
-    return join(this.temporaryDirectory, "service.db");
   }
 }

@@ -1,0 +1,115 @@
+import { statSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { buildModule } from "../../build/index.js";
+import type { ModuleDefinition, ServiceDefinition } from "../definition.js";
+import { MAX_MODULE_BYTES, WASM_PAGE_BYTES } from "../limits.js";
+import { readUserFile } from "../text-file.js";
+import { checkKeys, readJson, readToml } from "./parse.js";
+import { type ModuleKeys, moduleSchema, serviceSchema } from "./schema.js";
+
+/** A module whose file has not been read, and perhaps not been built. */
+export interface ModuleEntry extends Omit<ModuleDefinition, "wasm"> {
+  readonly file: string;
+  readonly source: string | undefined;
+}
+
+export interface ServiceConfig extends Omit<ServiceDefinition, "modules"> {
+  readonly modules: readonly ModuleEntry[];
+}
+
+export interface ReadOptions {
+  /** False takes the built files as they are, and never looks at sources. */
+  readonly build?: boolean;
+  /** Default: write it to stderr. */
+  readonly onWarning?: (warning: string) => void;
+}
+
+const printWarning = (warning: string): void => console.error(`warning: ${warning}`);
+
+/** Reads a Config.toml, or the one in a directory, and makes its paths absolute. */
+export async function readServiceConfig(
+  path: string,
+  { onWarning = printWarning }: ReadOptions = {},
+): Promise<ServiceConfig> {
+  const file = configFileAt(path);
+  const directory = dirname(resolve(file));
+  const keys = checkKeys(file, await readToml(file), serviceSchema, onWarning);
+  if (Object.keys(keys.default ?? {}).length > 0) onWarning(`${file}: [default] has no effect, as in Marine`);
+  return {
+    name: keys.name ?? (keys.module.at(-1) as ModuleKeys).name,
+    modules: keys.module.map((module) => entryOf(module, directory, keys.modules_dir)),
+    memoryLimit: keys.total_memory_limit,
+    callTimeoutMs: keys.call_timeout_ms,
+    databaseFile: keys.database_file && resolve(directory, keys.database_file),
+    databaseQuota: keys.database_quota,
+    storageQuota: keys.storage_quota,
+  };
+}
+
+export function configFileAt(path: string): string {
+  return kindAt(path) === "directory" ? join(path, "Config.toml") : path;
+}
+
+/** Reads a Config.toml and its modules, after building those whose source has changed. */
+export async function readServiceDefinition(path: string, options: ReadOptions = {}): Promise<ServiceDefinition> {
+  const config = await readServiceConfig(path, options);
+  const modules: ModuleDefinition[] = [];
+  for (const entry of config.modules) modules.push(await readModule(entry, options));
+  return { ...config, modules };
+}
+
+/** Reads `a.wasm` with its JSON configuration: by default `a.json`, if there is one. The name defaults to `a`. */
+export async function readModuleDefinition(
+  wasmPath: string,
+  jsonPath?: string,
+  { onWarning = printWarning }: ReadOptions = {},
+): Promise<ModuleDefinition> {
+  const stem = wasmPath.replace(/\.wasm$/i, "");
+  const path = jsonPath ?? `${stem}.json`;
+  const content = jsonPath !== undefined || kindAt(path) ? await readJson(path) : {};
+  const { name = basename(stem), ...keys } = checkKeys(path, content, moduleSchema.partial(), onWarning);
+  const entry = entryOf({ ...keys, name }, dirname(resolve(path)), ".");
+  return readModule({ ...entry, file: wasmPath }, { build: false });
+}
+
+async function readModule(
+  { file, source, ...rest }: ModuleEntry,
+  { build = true, onWarning = printWarning }: ReadOptions,
+): Promise<ModuleDefinition> {
+  if (source && build) await buildModule({ source, out: file, onWarning });
+  return { ...rest, wasm: await readUserFile(file, MAX_MODULE_BYTES) };
+}
+
+function entryOf(keys: ModuleKeys, directory: string, modulesDir: string): ModuleEntry {
+  const { name, file_name = `${name}.wasm`, load_from, wasi, mem_pages_count } = keys;
+  const near = (path: string): string => resolve(directory, path);
+  const mapValues = (table: object, change: (value: string) => string): Record<string, string> =>
+    Object.fromEntries(Object.entries(table).map(([key, value]) => [key, change(value)]));
+  // A bare name that is no file here is looked for on PATH.
+  const binary = (path: string): string => (/[\\/]/.test(path) || kindAt(near(path)) === "file" ? near(path) : path);
+  const preopened = [...(keys.preopened_files ?? []), ...(wasi?.preopened_files ?? [])].map((path) => [path, path]);
+  const place = near(load_from ?? modulesDir);
+  const isFile = load_from !== undefined && (kindAt(place) ?? (place.endsWith(".wasm") && "file")) === "file";
+  return {
+    name,
+    file: isFile ? place : resolve(place, file_name),
+    source: keys.source && near(keys.source),
+    role: keys.role,
+    loggerEnabled: keys.logger_enabled,
+    loggingMask: keys.logging_mask,
+    heapAllowance: keys.max_heap_size ?? (mem_pages_count && mem_pages_count * WASM_PAGE_BYTES),
+    envs: wasi?.envs,
+    mappedDirs: mapValues({ ...Object.fromEntries(preopened), ...keys.mapped_dirs, ...wasi?.mapped_dirs }, near),
+    mountedBinaries: mapValues(keys.mounted_binaries ?? {}, binary),
+    sqlite: keys.sqlite,
+  };
+}
+
+/** Whoever reads the path next says why it cannot be read. */
+function kindAt(path: string): "file" | "directory" | undefined {
+  try {
+    return statSync(path).isDirectory() ? "directory" : "file";
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,70 @@
+import { existsSync, fstatSync, lstatSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { isWithin } from "./confine.js";
+import { ERRNO, Refusal } from "./errno.js";
+
+/** What a file or directory is charged beyond its content. */
+export const ENTRY_BYTES = 4096;
+
+const MIN_PRUNED_DIRECTORIES = 1024;
+
+/** The quota of a service's directories. Only growth is counted as it happens; near the quota they are measured anew. */
+export class Storage {
+  readonly #directories: readonly string[];
+  readonly #passing = new Set<string>();
+  #pruneAt = MIN_PRUNED_DIRECTORIES;
+  #atMost = Number.POSITIVE_INFINITY;
+
+  constructor(
+    private readonly quota: number,
+    directories: readonly string[],
+    private readonly openDescriptors: () => number[],
+  ) {
+    const distinct = [...new Set(directories)];
+    this.#directories = distinct.filter(
+      (inner) => !distinct.some((outer) => outer !== inner && isWithin(outer, inner)),
+    );
+  }
+
+  get isLimited(): boolean {
+    return Number.isFinite(this.quota);
+  }
+
+  /** Counts a directory for as long as it exists. */
+  include(directory: string): void {
+    if (this.#passing.size >= this.#pruneAt) {
+      for (const each of this.#passing) if (!existsSync(each)) this.#passing.delete(each);
+      this.#pruneAt = MIN_PRUNED_DIRECTORIES + 2 * this.#passing.size;
+    }
+    this.#passing.add(directory);
+  }
+
+  charge(bytes: number): void {
+    if (bytes <= 0) return;
+    if (this.#atMost + bytes > this.quota) this.#atMost = this.#measure();
+    if (this.#atMost + bytes > this.quota) throw new Refusal(ERRNO.overQuota);
+    this.#atMost += bytes;
+  }
+
+  #measure(): number {
+    // A file that was removed takes its room until it is closed.
+    const removed = this.openDescriptors()
+      .map((each) => fstatSync(each))
+      .filter(({ nlink }) => nlink === 0);
+    let total = removed.reduce((sum, { size }) => sum + size, 0);
+    const unread = [...this.#directories, ...this.#passing];
+    for (let directory = unread.pop(); directory !== undefined && total <= this.quota; directory = unread.pop()) {
+      try {
+        for (const name of readdirSync(directory)) {
+          const stats = lstatSync(join(directory, name), { throwIfNoEntry: false });
+          if (stats?.isDirectory()) unread.push(join(directory, name));
+          total += ENTRY_BYTES + (stats?.isFile() ? stats.size : 0);
+        }
+      } catch (error) {
+        // What cannot be measured, such as a tree deeper than a path can be, must not be a place to hide data.
+        if ((error as NodeJS.ErrnoException).code !== "ENOENT") return Number.POSITIVE_INFINITY;
+      }
+    }
+    return total;
+  }
+}
