@@ -1,6 +1,6 @@
 export type { Tetraplet } from "../abi/call-parameters.js";
-export { ConnectionError } from "../network/address.js";
 export {
+  ConnectionError,
   ExpirationError,
   InterpreterError,
   ParticleDroppedError,

@@ -1,13 +1,9 @@
 import type { Connection, Libp2p } from "@libp2p/interface";
 import { type Multiaddr, multiaddr } from "@multiformats/multiaddr";
-import { messageOf } from "../particle/errors.js";
+import { ConnectionError, messageOf } from "../particle/errors.js";
 import { withTimeout } from "./waiting.js";
 
 export const DIAL_TIMEOUT_MS = 10_000;
-
-export class ConnectionError extends Error {
-  override readonly name = "ConnectionError";
-}
 
 export function parseAddress(address: string): Multiaddr {
   try {

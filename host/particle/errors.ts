@@ -48,6 +48,11 @@ export class InterpreterError extends Error {
   }
 }
 
+/** An address is malformed, or nothing answers there. */
+export class ConnectionError extends Error {
+  override readonly name = "ConnectionError";
+}
+
 /** A particle could not be handed to its next peer. */
 export class SendError extends Error {
   override readonly name = "SendError";

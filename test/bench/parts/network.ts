@@ -1,4 +1,5 @@
 import "../../../host/network/polyfill.js";
+import { EventEmitter } from "node:events";
 import * as published from "@fluencelabs/js-client";
 import { compileAqua } from "../../../host/aqua/index.js";
 import { packageFile } from "../../../host/build/package-files.js";
@@ -6,6 +7,9 @@ import * as ours from "../../../host/client/index.js";
 import { medians } from "../measure.js";
 import { concurrently, withNodes } from "../nodes/setting.js";
 import { atLeast, duration, type Table, times } from "../table.js";
+
+// js-client adds a listener to its worker for each call in flight.
+EventEmitter.defaultMaxListeners = 0;
 
 const IN_FLIGHT = 64;
 const CALLS = 384;
