@@ -82,12 +82,12 @@ export class Invocation {
     data.trace = run.merger.output;
     sign(data, key, run.ownResults, this.particleId);
     const expectedSize = max(this.previous.length, this.incoming.length) + this.results.length + EXPECTED_GROWTH;
-    const bytes = writeEnvelope(data, expectedSize).toBytes();
-    const requests = run.requests.finish().toBytes();
+    const bytes = writeEnvelope(data, expectedSize);
+    const requests = run.requests.finish().asBytes();
     const nextPeers = run.nextPeers.keys.map<Utf8>((peer: Text) => toUtf8(peer));
-    rememberOutput(this.particleId, Text.view(bytes), data);
+    rememberOutput(this.particleId, bytes, data);
     if (outOfSteps()) return false;
-    this.outcome.data = bytes;
+    this.outcome.data = bytes.asBytes();
     this.outcome.call_requests = requests;
     this.outcome.next_peer_pks = nextPeers;
     return true;

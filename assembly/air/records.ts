@@ -54,5 +54,5 @@ export function toText(text: Utf8): Text {
 }
 
 export function toUtf8(text: Text): Utf8 {
-  return new Utf8(text.toBytes());
+  return new Utf8(text.asBytes());
 }

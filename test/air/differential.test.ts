@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { compare } from "./differential/compare.js";
 import { reportDifference } from "./differential/report.js";
 import { Tally } from "./differential/tally.js";
-import { generatedTrial } from "./differential/trials.js";
+import { generatedTrial, scrambledTrial } from "./differential/trials.js";
 
 const SCRIPTS = 250;
 
@@ -22,4 +22,15 @@ test(`${SCRIPTS} generated scripts take the same steps on our interpreter, the p
   expect(tally.calls / SCRIPTS).toBeGreaterThan(9);
   expect(tally.constructs.size).toBeGreaterThan(55);
   expect(tally.caught.size).toBeGreaterThan(8);
+});
+
+test("so do scripts whose variables and joints are mixed up", () => {
+  const tally = new Tally();
+  for (let seed = 1; seed <= 60; seed++) {
+    const trial = scrambledTrial(seed);
+    const comparison = compare(trial);
+    if (comparison.difference) expect.fail(reportDifference(trial, comparison.difference));
+    tally.add(trial.script, comparison);
+  }
+  expect(tally.codes.has("20007")).toBe(true);
 });

@@ -1,3 +1,4 @@
+import { outOfSteps } from "./budget";
 import { isUtf8 } from "./characters";
 import { EMPTY_TEXT, Text } from "./text";
 import { Writer } from "./writer";
@@ -41,8 +42,10 @@ export class Packer {
     this.out.byte(Tag.Float64).bigEndian<u64>(reinterpret<u64>(value));
   }
 
+  @inline
   unsigned(value: u64): void {
     if (value < 0x80) this.out.byte(<i32>value);
+    else if (value <= 0xff) this.out.bigEndian<u16>(<u16>((Tag.Unsigned8 << 8) | <i32>value));
     else if (value <= u32.MAX_VALUE) this.sized(Tag.Unsigned8, <u32>value);
     else this.out.byte(Tag.Unsigned8 + 3).bigEndian<u64>(value);
   }
@@ -144,6 +147,13 @@ export class Unpacker {
     return this.advance(size) ? this.source.slice(start, this.index) : EMPTY_TEXT;
   }
 
+  /** A key that is not text names no field. */
+  fieldName(): Text {
+    if (this.atBytes) return this.bytes();
+    this.skip();
+    return EMPTY_TEXT;
+  }
+
   string(): Text {
     const text = this.bytes();
     if (!isUtf8(text)) this.refuse();
@@ -206,7 +216,7 @@ export class Unpacker {
   }
 
   private advance(size: u64): bool {
-    if (this.broken || size > <u64>(this.source.length - this.index)) this.refuse();
+    if (this.broken || outOfSteps() || size > <u64>(this.source.length - this.index)) this.refuse();
     else this.index += <i32>size;
     return !this.broken;
   }

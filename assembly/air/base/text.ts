@@ -106,18 +106,30 @@ export class Text {
   private computeHash(): u32 {
     let state = <u64>this.length;
     let index = 0;
-    for (; index + 8 <= this.length; index += 8) state = mix(state, load<u64>(this.start + index));
-    let tail: u64 = 0;
-    for (; index < this.length; index++) tail = (tail << 8) | load<u8>(this.start + index);
+    // Two chains, so that a long script does not wait for each multiplication.
+    let other: u64 = 0;
+    for (; index + 16 <= this.length; index += 16) {
+      state = mix(state, load<u64>(this.start + index));
+      other = mix(other, load<u64>(this.start + index, 8));
+    }
+    if (this.length < 16) {
+      for (; index < this.length; index++) other = rotl(other, 9) ^ load<u8>(this.start + index);
+    } else {
+      state = mix(state, load<u64>(this.start + this.length - 16));
+      other = mix(other, load<u64>(this.start + this.length - 8));
+    }
     spend(this.length >> 2);
-    this.knownHash = <u32>(mix(mix(state, tail), 0) >> 32) | (1 << 31);
+    this.knownHash = <u32>(mix(mix(state, other), 0) >> 32) | (1 << 31);
     return this.knownHash;
   }
 
-  toBytes(): Uint8Array {
-    const bytes = new Uint8Array(this.length);
-    memory.copy(bytes.dataStart, this.start, this.length);
-    return bytes;
+  /** For handing to the host, with no copy. The view's `buffer` is really this text, and only keeps it alive. */
+  asBytes(): Uint8Array {
+    const view = __new(offsetof<Uint8Array>(), idof<Uint8Array>());
+    store<usize>(view, changetype<usize>(this), offsetof<Uint8Array>("buffer"));
+    store<usize>(view, this.start, offsetof<Uint8Array>("dataStart"));
+    store<i32>(view, this.length, offsetof<Uint8Array>("byteLength"));
+    return changetype<Uint8Array>(view);
   }
 }
 

@@ -20,6 +20,10 @@ export class Writer {
     return this.buffer.start;
   }
 
+  get capacity(): i32 {
+    return this.buffer.length;
+  }
+
   /** Appends `size` bytes for the caller to fill in, and gives their address, or 0 if they are refused. */
   @inline
   extend(size: i32): usize {
@@ -139,6 +143,6 @@ let scratch = new Writer(1024);
 
 /** An empty writer for a text that is needed only until the next call of this function. */
 export function scratchWriter(): Writer {
-  if (scratch.length > LARGEST_KEPT_SCRATCH) scratch = new Writer(1024);
+  if (scratch.capacity > LARGEST_KEPT_SCRATCH) scratch = new Writer(1024);
   return scratch.clear();
 }

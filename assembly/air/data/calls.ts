@@ -10,7 +10,7 @@ import { packJson } from "../json/pack";
 import { Tetraplet } from "./items";
 
 const CODEC_PREFIX = "\x81\x04";
-export const NO_REQUESTS = new Writer().ascii(CODEC_PREFIX).byte(0x80).finish().toBytes();
+export const NO_REQUESTS = new Writer().ascii(CODEC_PREFIX).byte(0x80).finish().asBytes();
 
 @final
 export class CallResult {
@@ -32,7 +32,7 @@ export class CallResults {
     const results = new CallResults();
     const input = new Unpacker(bytes, CODEC_PREFIX.length);
     if (!bytes.hasAt(0, CODEC_PREFIX)) input.refuse();
-    for (let pairs = input.map(); pairs > 0 && !input.broken && !outOfSteps(); pairs--) {
+    for (let pairs = input.map(); pairs > 0 && !input.broken; pairs--) {
       results.byId.set(input.string(), readResult(input));
     }
     if (!input.broken) return results;
@@ -63,7 +63,7 @@ function readResult(input: Unpacker): CallResult {
   let codes = 0;
   let text: Text | null = null;
   for (let pairs = input.map(); pairs > 0 && !input.broken; pairs--) {
-    const key = input.bytes();
+    const key = input.fieldName();
     if (key.is("ret_code")) {
       code = input.integer(i32.MIN_VALUE, i32.MAX_VALUE);
       codes++;

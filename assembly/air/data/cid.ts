@@ -16,6 +16,10 @@ export function cidOf(content: Text): Text {
   return encode(Text.allocate(CID_LENGTH), BLAKE3_PREFIX, blake3(content.start, content.length));
 }
 
+export function isBlake3(cid: Text): bool {
+  return cid.hasAt(0, BLAKE3_PREFIX);
+}
+
 export function isBlake3CidOf(cid: Text, content: Text): bool {
   return encode(expected, BLAKE3_PREFIX, blake3(content.start, content.length)).equals(cid);
 }
@@ -24,7 +28,7 @@ export function isBlake3CidOf(cid: Text, content: Text): bool {
 export function isCidOf(cid: Text, content: Text): bool {
   if (!cid.hasAt(0, SHA256_PREFIX)) return isBlake3CidOf(cid, content);
   spend(STEPS_PER_SHA256 + <u64>content.length);
-  return encode(expected, SHA256_PREFIX, sha256(content.toBytes()).dataStart).equals(cid);
+  return encode(expected, SHA256_PREFIX, sha256(content.asBytes()).dataStart).equals(cid);
 }
 
 /** The five bytes before the digest make exactly the eight characters after the `b`. */

@@ -44,7 +44,7 @@ export class Statement {
     const known = validSignatures.get(this.digest);
     if (known && known.equals(signature)) return true;
     if (signature.length != SIGNATURE_SIZE || signature.at(0) != 0 || !this.afford()) return false;
-    const isValid = ed25519_verify(this.key.slice(1).toBytes(), this.message(), signature.slice(1).toBytes());
+    const isValid = ed25519_verify(this.key.slice(1).asBytes(), this.message(), signature.slice(1).asBytes());
     if (isValid) validSignatures.put(this.digest, signature, BYTES_PER_ENTRY);
     return isValid;
   }
@@ -69,6 +69,6 @@ export class Statement {
   }
 
   private message(): Uint8Array {
-    return this.bytes.slice(KEY_SIZE).toBytes();
+    return this.bytes.slice(KEY_SIZE).asBytes();
   }
 }

@@ -35,8 +35,14 @@ export function readEnvelope(bytes: Text): Envelope | null {
   let interpreterVersion: Version | null = null;
   let archive: Text | null = null;
   let archives = 0;
-  for (let pairs = input.map(); pairs > 0 && !input.broken; pairs--) {
-    const key = input.bytes();
+  // AquaVM can also read two versions from an array, which shows only in the code of the failure.
+  const isArray = input.atArray;
+  if (isArray && input.array() == 2) {
+    dataVersion = readVersion(input, null);
+    interpreterVersion = readVersion(input, null);
+  }
+  for (let pairs = isArray ? 0 : input.map(); pairs > 0 && !input.broken; pairs--) {
+    const key = input.fieldName();
     if (key.is("version")) {
       dataVersion = readVersion(input, dataVersion);
     } else if (key.is("interpreter_version")) {

@@ -4,9 +4,9 @@ import { Text } from "../base/text";
 import { ParticleData } from "./particle-data";
 
 const PARTICLE_CACHE_BYTES = 8 << 20;
-/** The output itself, the decoded items, and a rewritten copy of each value. */
-const BYTES_PER_DATA_BYTE = 4;
-const BYTES_PER_PARTICLE = 4096;
+/** The output in its buffer, the decoded items, and a rewritten copy of each value. */
+const BYTES_PER_DATA_BYTE = 5;
+const BYTES_PER_PARTICLE = 16 << 10;
 
 class Output {
   constructor(

@@ -3,7 +3,7 @@ import { Table } from "../base/table";
 import { Text } from "../base/text";
 import { Json } from "../json/json";
 import { JsonReader } from "../json/reader";
-import { cidOf } from "./cid";
+import { cidOf, isBlake3 } from "./cid";
 import { CanonElement, CanonResult, Item, ServiceResult, StoredValue, Tetraplet } from "./items";
 
 /** Everything that a trace refers to, by CID. */
@@ -36,7 +36,8 @@ export class Stores {
   }
 
   addValue(json: Json): Text {
-    const cid = cidOf(json.text);
+    if (!json.cid) json.cid = cidOf(json.text);
+    const cid = json.cid!;
     let stored = this.values.get(cid);
     if (!stored || !stored.text.equals(json.text)) {
       stored = new StoredValue(json.text.detached());
@@ -68,8 +69,10 @@ export class Stores {
       }
       stored.reading = reading.equals(stored.text) ? stored.text : reading.detached();
     }
-    stored.json = new Json(stored.reading!);
-    return stored.json;
+    const json = new Json(stored.reading!);
+    if (json.text == stored.text && stored.provenCid && isBlake3(stored.provenCid!)) json.cid = stored.provenCid;
+    stored.json = json;
+    return json;
   }
 
   /** Lets go of all that belongs to the run that has ended. */

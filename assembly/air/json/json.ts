@@ -14,6 +14,8 @@ const LONGEST_INTEGER = 20;
  */
 @final
 export class Json {
+  /** That of the text, once the stores have had to know it. */
+  cid: Text | null = null;
   private knownItems: Json[] | null = null;
   private knownFields: Table<Json> | null = null;
   private knownString: Text | null = null;

@@ -3,7 +3,7 @@ import { Char, isDigit } from "../base/characters";
 import { Packer } from "../base/message-pack";
 import { Text } from "../base/text";
 import { exactFloat } from "./floats";
-import { Json, readInteger } from "./json";
+import { Json } from "./json";
 import { skipString, unquote } from "./strings";
 
 const STEPS_PER_BYTE = 6;
@@ -41,11 +41,14 @@ export function packJson(packer: Packer, json: Json): void {
 /** Returns the index after the number. */
 @inline
 function packNumber(packer: Packer, text: Text, start: i32): i32 {
-  let end = start + 1;
-  while (isDigit(text.at(end))) end++;
-  if (text.at(end) == Char.Dot || text.at(end) == Char.LowerE) return packFloat(packer, text, start);
-  if (text.at(start) == Char.Minus) packer.negative(readInteger(text, start));
-  else packer.unsigned(readInteger(text, start));
+  const isNegative = text.at(start) == Char.Minus;
+  let end = start + i32(isNegative);
+  let magnitude: u64 = 0;
+  let char = text.at(end);
+  for (; isDigit(char); char = text.at(++end)) magnitude = magnitude * 10 + (char - Char.Zero);
+  if (char == Char.Dot || char == Char.LowerE) return packFloat(packer, text, start);
+  if (isNegative) packer.negative(-magnitude);
+  else packer.unsigned(magnitude);
   return end;
 }
 
@@ -63,17 +66,22 @@ function containerSizes(text: Text): i32[] {
   const sizes: i32[] = [];
   const open: i32[] = [];
   let innermost = 0;
+  let commas = 0;
   for (let index = 0; index < text.length; index++) {
     const char = text.at(index);
     if (char == Char.Comma) {
-      sizes[innermost]++;
+      commas++;
     } else if (char == Char.Quote) {
       index = skipString(text, index) - 1;
     } else if (char == Char.OpenSquare || char == Char.OpenCurly) {
       const isEmpty = text.at(index + 1) == Char.CloseSquare || text.at(index + 1) == Char.CloseCurly;
       open.push(innermost);
+      open.push(commas);
+      commas = 0;
       innermost = sizes.push(isEmpty ? 0 : 1) - 1;
     } else if (char == Char.CloseSquare || char == Char.CloseCurly) {
+      sizes[innermost] += commas;
+      commas = open.pop();
       innermost = open.pop();
     }
   }

@@ -1,8 +1,12 @@
 import { Char, isDigit } from "../base/characters";
 import { Text } from "../base/text";
 import { Writer } from "../base/writer";
-import { overflowsU64, readFloat, writeFloat } from "./floats";
+import { readFloat, writeFloat } from "./floats";
 import { hexValue, skipPlain, unescapeLetter, writeCharacter } from "./strings";
+
+// Beyond these a number is a float, as is -0.
+const LOWEST_INTEGER = Text.of("-9223372036854775808");
+const HIGHEST_INTEGER = Text.of("18446744073709551615");
 
 /**
  * Copies the tokens of a JSON text in canonical form. A failed call records why its result is not JSON, so the
@@ -82,19 +86,16 @@ export class Scanner {
     const negative = source.at(start) == Char.Minus;
     const first = start + i32(negative);
     let index = first;
-    let value: u64 = 0;
-    let isFloat = false;
-    for (let char = source.at(index); isDigit(char); char = source.at(++index)) {
-      if (overflowsU64(value, char - Char.Zero)) isFloat = true;
-      value = value * 10 + (char - Char.Zero);
-    }
+    let follower = source.at(index);
+    while (isDigit(follower)) follower = source.at(++index);
     this.index = index;
     if (index == first) return this.digits();
     if (index > first + 1 && source.at(first) == Char.Zero) return this.refuse("invalid number", first + 2);
-    // -0 and integers below -2^63 are floats.
-    if (negative && value - 1 > <u64>i64.MAX_VALUE) isFloat = true;
-    const follower = source.at(index);
-    return isFloat || follower == Char.Dot || (follower | 0x20) == Char.LowerE ? this.float(start) : true;
+    if (follower == Char.Dot || (follower | 0x20) == Char.LowerE) return this.float(start);
+    if (negative && source.at(first) == Char.Zero) return this.float(start);
+    const limit = negative ? LOWEST_INTEGER : HIGHEST_INTEGER;
+    const excess = index - start - limit.length;
+    return excess < 0 || (excess == 0 && source.slice(start, index).compare(limit) <= 0) || this.float(start);
   }
 
   /** Reads the fraction and exponent of the number that begins at `start`. */

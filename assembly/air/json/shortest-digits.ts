@@ -4,8 +4,13 @@ import { spend } from "../base/budget";
 import { Char } from "../base/characters";
 import { Writer } from "../base/writer";
 import { Natural } from "./natural";
+import { POWERS_OF_TEN } from "./powers-of-ten";
 
-const STEPS_PER_LIMB = 600;
+const STEPS_PER_LIMB = 1000;
+/** No two decimals of fifteen digits are one double, and doubles hold the powers of ten up to the 22nd exactly. */
+const FIFTEEN_DIGITS = 1e15;
+const LAST_EXACT_POWER = 22;
+const STEPS_PER_ATTEMPT = 5;
 
 // The value is rest / unit. Whatever lies within below / unit and above / unit of it reads back as the same double.
 const rest = new Natural();
@@ -15,6 +20,20 @@ const above = new Natural();
 
 /** Writes the fewest digits that identify a positive double. It is 0.DIGITS times ten to the power of the result. */
 export function writeShortestDigits(out: Writer, value: f64): i32 {
+  for (let decimals = 0; decimals <= LAST_EXACT_POWER; decimals++) {
+    const scaled = nearest(value * POWERS_OF_TEN[decimals]);
+    spend(STEPS_PER_ATTEMPT);
+    if (scaled >= FIFTEEN_DIGITS) break;
+    if (scaled / POWERS_OF_TEN[decimals] != value) continue;
+    let digits = <u64>scaled;
+    for (; digits % 10 == 0; digits /= 10) decimals--;
+    const start = out.length;
+    return out.unsigned(digits).length - start - decimals;
+  }
+  return generateDigits(out, value);
+}
+
+function generateDigits(out: Writer, value: f64): i32 {
   const bits = reinterpret<u64>(value);
   const biased = <i32>(bits >> 52);
   const fraction = bits & ((1 << 52) - 1);

@@ -6,7 +6,7 @@
 import { Colour, HEADER_SIZE, headerOf } from "./header";
 import { allocate, allocated, clearMarks, freeEmptyBlocks, markLines, sweep } from "./space";
 
-/** A full collection is due once this much has survived, beyond twice what was live at the last one. */
+/** A full collection is due once this much has survived, beyond one and a half times what was live at the last one. */
 const SLACK: usize = 2 << 20;
 /** So is it after a call that allocated this much, to free its blocks. */
 const LARGE_CALL: usize = 16 << 20;
@@ -44,7 +44,7 @@ export function collect(): void {
   sweep(live);
   if (!isFull) return;
   freeEmptyBlocks();
-  threshold = 2 * survived + SLACK;
+  threshold = survived + survived / 2 + SLACK;
 }
 
 export function visit(object: usize, _cookie: u32): void {

@@ -1,3 +1,4 @@
+import { outOfSteps } from "../base/budget";
 import { Char, codePointAt, isDigit, sequenceSize } from "../base/characters";
 import { Text } from "../base/text";
 import { Writer } from "../base/writer";
@@ -29,7 +30,7 @@ export class LensParser {
     const steps: Step[] = [];
     do {
       const step = this.step();
-      if (!step) return null;
+      if (!step || outOfSteps()) return null;
       steps.push(step);
       if (isLenient || this.index == word.length - 1) this.skip(Char.Bang);
     } while (this.index < word.length);

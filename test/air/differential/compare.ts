@@ -91,7 +91,7 @@ function record(trial: Trial): Comparison & { trap?: boolean } {
 }
 
 /** All that another peer or a service could observe of a step, with causes before their effects. */
-function view(step: Step) {
+export function view(step: Step) {
   const { code, message, nextPeers, requests, data } = step.outcome;
   const { signatures, ...contents } = readParticleData(data);
   return {

@@ -6,6 +6,7 @@ import { PEER_IDS, testPeer } from "../network/peers.js";
 /** By the place that the reference's panic names. */
 const TRAPS = {
   "trap on a stored result for a call whose arguments are unset": /call\/prev_result_handler\.rs:(64|91|122):/,
+  "trap on a name that is both a scalar and an iterator": /scalar_variables\.rs:190:/,
 };
 
 export type Defect = keyof typeof TRAPS | "stream limit of 1023";
@@ -22,7 +23,7 @@ export function defectAt({ outcome }: Step): Defect | undefined {
 
 /** In the run that takes a result that is not JSON, the reference signs a list without it. We sign the whole list. */
 export function withoutFaultySignature(signatures: Record<string, string>, step: Step): Record<string, string> {
-  if (!hasResultThatIsNotJson(step.invocation)) return signatures;
+  if (!hasResultThatIsNotJson(step)) return signatures;
   const ownKey = `00${Buffer.from(testPeer(PEER_IDS.indexOf(step.peerId)).publicKey).toString("hex")}`;
   return { ...signatures, [ownKey]: "not compared" };
 }

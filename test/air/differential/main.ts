@@ -3,7 +3,7 @@ import { parseArgs } from "node:util";
 import { compare } from "./compare.js";
 import { reportDifference } from "./report.js";
 import { Tally } from "./tally.js";
-import { generatedTrial } from "./trials.js";
+import { generatedTrial, scrambledTrial } from "./trials.js";
 
 const { values: options } = parseArgs({
   options: {
@@ -12,6 +12,8 @@ const { values: options } = parseArgs({
     seed: { type: "string", default: "1" },
     /** Stop after this many differences. */
     differences: { type: "string", default: "10" },
+    /** Mix up the names and the joints of each script, so that it is no longer well-scoped. */
+    scrambled: { type: "boolean", default: false },
     /** Hold the reference against itself, which shows that the comparison has no noise of its own. */
     control: { type: "boolean", default: false },
   },
@@ -29,7 +31,7 @@ const tally = new Tally();
 let differences = 0;
 
 for (let seed = firstSeed; seed < firstSeed + scripts && differences < mostDifferences; seed++) {
-  const trial = generatedTrial(seed);
+  const trial = (options.scrambled ? scrambledTrial : generatedTrial)(seed);
   const comparison = compare(trial, tested);
   tally.add(trial.script, comparison);
   if (comparison.difference) {

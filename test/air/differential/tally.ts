@@ -36,7 +36,7 @@ export class Tally {
       requests.flatMap((request) => request.arguments.flatMap((text) => text.match(CAUGHT) ?? [])),
     );
     if (cutBy) count(this.exceptions, [`cut short: ${cutBy}`]);
-    if (steps.some(({ invocation }) => hasResultThatIsNotJson(invocation))) {
+    if (steps.some(hasResultThatIsNotJson)) {
       count(this.exceptions, ["one signature not compared: result that is not JSON"]);
     }
   }

@@ -12,6 +12,7 @@ export interface Interpreter {
   readonly peer: Peer;
   /** After a trap, the next call gets a fresh instance. */
   call(name: string, parameters: unknown[]): unknown;
+  memoryBytes(): number;
 }
 
 const compile = (path: string) => compileModule("air", readFileSync(new URL(`../../../${path}`, import.meta.url)));
@@ -30,6 +31,7 @@ export function loadInterpreter(kind: InterpreterKind, index = 0): Interpreter {
   return {
     kind,
     peer,
+    memoryBytes: () => instance.memoryBytes,
     call(name, parameters) {
       try {
         return instance.call(name, parameters);

@@ -11,6 +11,8 @@ export interface Invocation {
   readonly data?: Uint8Array;
   /** By call id. */
   readonly results?: Record<number, CallResult>;
+  /** Stands in for `results`, byte for byte. */
+  readonly packedResults?: Uint8Array;
   /** Default: peer A. */
   readonly initPeerId?: string;
   readonly particleId?: string;
@@ -45,6 +47,7 @@ export interface Outcome {
   readonly exceeded: string[];
 }
 
+export const PARTICLE_ID = "pid";
 const MESSAGE_PACK_PREFIX = Uint8Array.of(0x81, 0x04);
 const NO_DATA = new Uint8Array();
 
@@ -57,25 +60,32 @@ export function argumentValues(request: CallRequest): unknown[] {
   return request.arguments.map((text) => parse(text, null, toNumber));
 }
 
-/** Runs the interpreter once, as its peer. */
-export function invoke(interpreter: Interpreter, invocation: Invocation): Outcome {
-  const { script, previous = NO_DATA, data = NO_DATA, results = {}, initPeerId = A, particleId = "pid" } = invocation;
-  const parameters = {
-    init_peer_id: initPeerId,
-    current_peer_id: interpreter.peer.id,
+export function parametersOf({ peer }: Interpreter, invocation: Partial<Invocation> = {}): object {
+  return {
+    init_peer_id: invocation.initPeerId ?? A,
+    current_peer_id: peer.id,
     timestamp: 1_700_000_000_000,
     ttl: 7000,
     key_format: 0,
-    secret_key_bytes: interpreter.peer.seed,
-    particle_id: particleId,
+    secret_key_bytes: peer.seed,
+    particle_id: invocation.particleId ?? PARTICLE_ID,
     air_size_limit: 2 ** 32,
     particle_size_limit: 2 ** 32,
     call_result_size_limit: 2 ** 32,
     hard_limit_enabled: false,
     ...invocation.parameters,
   };
-  const packedResults = Buffer.concat([MESSAGE_PACK_PREFIX, encode(results)]);
-  const outcome = interpreter.call("invoke", [script, previous, data, parameters, packedResults]);
+}
+
+export function packResults(results: object): Uint8Array {
+  return Buffer.concat([MESSAGE_PACK_PREFIX, encode(results)]);
+}
+
+/** Runs the interpreter once, as its peer. */
+export function invoke(interpreter: Interpreter, invocation: Invocation): Outcome {
+  const { script, previous = NO_DATA, data = NO_DATA, results = {} } = invocation;
+  const packed = invocation.packedResults ?? packResults(results);
+  const outcome = interpreter.call("invoke", [script, previous, data, parametersOf(interpreter, invocation), packed]);
   return {
     code: Number(outcome.ret_code),
     message: outcome.error_message,

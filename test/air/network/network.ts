@@ -48,7 +48,7 @@ export function* runNetwork(script: string, network: Interpreter[], options: Net
     const { peerId } = arrival;
     const steps = [step(arrival)];
     // The reference leaves the failure that it makes of such a result out of its signature, until it runs again.
-    if (hasResultThatIsNotJson(arrival)) steps.push(step({ peerId }));
+    if (hasResultThatIsNotJson(steps[0])) steps.push(step({ peerId }));
     yield* steps;
 
     for (const { outcome } of steps) {
@@ -76,17 +76,11 @@ export function describeCall(request: CallRequest): string {
   return `${request.service}.${request.function}(${request.arguments.join(", ")})`;
 }
 
-export function hasResultThatIsNotJson({ results = {} }: Pick<Invocation, "results">): boolean {
-  return Object.values<CallResult>(results).some(({ ret_code, result }) => ret_code === 0 && !isJson(result));
-}
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
+/** Told by the failure that the run has stored for it. */
+export function hasResultThatIsNotJson({ invocation: { results = {} }, outcome }: Step): boolean {
+  const failureOf = (result: string) =>
+    JSON.stringify(`call_service result 'ret_code: 0, result: '${result}''`).slice(1, -1);
+  return Object.values<CallResult>(results).some(({ result }) => Buffer.from(outcome.data).includes(failureOf(result)));
 }
 
 function inBatches(requests: CallRequest[], random?: Random): CallRequest[][] {
