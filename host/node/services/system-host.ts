@@ -52,7 +52,7 @@ export class SystemHost {
 
   async #define({ id, configPath, envs }: SystemService): Promise<ServiceDefinition> {
     const { readServiceDefinition } = await import("../../runtime/index.js");
-    const definition = await readServiceDefinition(configPath);
+    const definition = await readServiceDefinition(configPath, { build: false });
     const modules = definition.modules.map((module) => ({
       ...module,
       envs: { ...module.envs, ...envs, service_id: id },
