@@ -27,7 +27,10 @@ try {
     { data: { other: other.peerId } },
   );
 
-  const page = await browser.newPage({ viewport: { width: 1240, height: 900 }, colorScheme: process.argv[3] ?? "dark" });
+  const page = await browser.newPage({
+    viewport: { width: 1240, height: 900 },
+    colorScheme: process.argv[3] ?? "dark",
+  });
   await page.goto(node.addresses.http);
   await page.locator("#particles summary").first().click();
   await page.screenshot({ path: process.argv[2] ?? packageFile("docs/dashboard.png"), fullPage: true });

@@ -2,8 +2,9 @@ import { z } from "zod";
 import { parseJson } from "../abi/json.js";
 import type { Call, Handlers } from "../particle/call.js";
 import { bytes, count, type Shape, text } from "../particle/shapes.js";
+import { MAX_MODULES } from "../runtime/limits.js";
 import { builtin } from "./builtin.js";
-import { aquaConfig, MAX_BLUEPRINT_MODULES, type ModuleConfig, moduleConfig, printableName } from "./module-config.js";
+import { aquaConfig, type ModuleConfig, moduleConfig, printableName } from "./module-config.js";
 import type { Permissions } from "./permissions.js";
 import { shapeOf } from "./schema.js";
 import { Uploads } from "./uploads.js";
@@ -32,7 +33,7 @@ export function blueprintText(name: string, dependencies: readonly string[]): st
 }
 
 const hashSchema = z.union([z.string(), z.object({ "/": z.string() }).transform((link) => link["/"])]);
-const dependenciesSchema = z.array(hashSchema).min(1).max(MAX_BLUEPRINT_MODULES);
+const dependenciesSchema = z.array(hashSchema).min(1).max(MAX_MODULES);
 
 const [name, hash, dependencies] = [shapeOf(printableName), shapeOf(hashSchema), shapeOf(dependenciesSchema)];
 const config = shapeOf(moduleConfig);

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { MAX_MODULES } from "../runtime/limits.js";
 
 /** Aqua passes an option as an array of at most one. */
 function option<Value>(schema: z.ZodType<Value>): z.ZodOptional<z.ZodType<Value | undefined>> {
@@ -9,7 +10,6 @@ function option<Value>(schema: z.ZodType<Value>): z.ZodOptional<z.ZodType<Value 
   return z.union([wrapped, schema, z.null().transform(() => undefined)]).optional();
 }
 
-export const MAX_BLUEPRINT_MODULES = 32;
 export const MAX_TABLE_ENTRIES = 64;
 export const MAX_CONFIG_TEXT = 4096;
 
@@ -55,7 +55,7 @@ export type ModuleConfig = z.output<typeof moduleConfig>;
 /** What a service is created with, beyond its blueprint. A node lowers each limit to its own. */
 export const serviceSettings = z.object({
   /** One for each module of the blueprint. Default: those that the modules were uploaded with. */
-  modules: z.array(moduleConfig).max(MAX_BLUEPRINT_MODULES).optional(),
+  modules: z.array(moduleConfig).max(MAX_MODULES).optional(),
   memory_limit: size.optional(),
   call_timeout_ms: size.min(1).optional(),
   database_quota: size.optional(),

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Budget } from "../particle/budget.js";
+import { MAX_MODULE_BYTES } from "../runtime/limits.js";
 
-export const MAX_MODULE_BYTES = 32 * 2 ** 20;
 export const UPLOAD_MEMORY = 256 * 2 ** 20;
 /** An upload that gets no part for this long is dropped. */
 export const UPLOAD_IDLE_MS = 5 * 60 * 1000;

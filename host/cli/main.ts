@@ -2,6 +2,7 @@
 import { Command } from "commander";
 import { packageVersion } from "../build/package-version.js";
 import { addAquaCommand } from "./commands/aqua.js";
+import { addBuildCommand } from "./commands/build.js";
 import { addCallCommand } from "./commands/call.js";
 import { addDeployCommand } from "./commands/deploy.js";
 import { addDevnetCommand } from "./commands/devnet.js";
@@ -9,14 +10,19 @@ import { addFldistCommands } from "./commands/fldist.js";
 import { addInterfaceCommand } from "./commands/interface.js";
 import { addKeyCommand } from "./commands/key.js";
 import { addListCommand } from "./commands/list.js";
+import { addNewCommand } from "./commands/new.js";
 import { addNodeCommand } from "./commands/node.js";
 import { addRemoveCommand } from "./commands/remove.js";
+import { addReplCommand } from "./commands/repl.js";
 import { addRunCommand } from "./commands/run.js";
 import { addResourceCommand, addTrustCommand } from "./discovery/index.js";
 import { printFailure } from "./output.js";
 
 // A command's file only describes it. Its action imports the parts that do the work, so that each starts quickly.
 const COMMANDS = [
+  addNewCommand,
+  addBuildCommand,
+  addReplCommand,
   addNodeCommand,
   addDevnetCommand,
   addDeployCommand,

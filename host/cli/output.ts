@@ -10,6 +10,10 @@ export function printResult(value: unknown, { json }: OutputFlags): void {
   process.stdout.write(`${stringifyJson(value ?? null, json ? undefined : 2)}\n`);
 }
 
+export function printText(text: string): void {
+  process.stdout.write(`${printable(text)}\n`);
+}
+
 /** Columns for people, on stdout. The first row is the heading. */
 export function printTable(rows: readonly (readonly string[])[]): void {
   const cells = rows.map((row) => row.map((cell) => printable(cell.replace(/\s+/g, " "))));

@@ -1,9 +1,9 @@
 // A node's settings as a TOML file. Its keys are the settings' names in snake case.
 import { dirname, resolve } from "node:path";
 import { closest } from "fastest-levenshtein";
-import { parse, stringify, TomlError } from "smol-toml";
+import { stringify } from "smol-toml";
 import { z } from "zod";
-import { readTextFile } from "../runtime/text-file.js";
+import { readToml } from "../runtime/config/parse.js";
 import { NodeOptionError, type NodeSettings, nodeSettings } from "./options.js";
 
 /** The part of JSON Schema that the settings use. */
@@ -22,22 +22,12 @@ const snakeCase = (name: PropertyKey): string =>
 
 /** Paths in the file start at its directory. A key that is not known is an error: it may be one that guards the node. */
 export async function readNodeConfig(path: string): Promise<NodeSettings> {
-  const fault = (place: string, problem: string): never => {
-    throw new NodeOptionError(`${path}${place}: ${problem}`);
+  const fault = (problem: string): never => {
+    throw new NodeOptionError(`${path}: ${problem}`);
   };
-  let table: unknown;
-  try {
-    table = parse(await readTextFile(path));
-  } catch (error) {
-    if (!(error instanceof TomlError)) throw error;
-    fault(`:${error.line}:${error.column}`, error.message.replace("Invalid TOML document: ", "").trimEnd());
-  }
-  const { data, error } = nodeSettings.safeParse(renamed(table, described, "", (problem) => fault("", problem)));
+  const { data, error } = nodeSettings.safeParse(renamed(await readToml(path), described, "", fault));
   if (!data)
-    return fault(
-      "",
-      error.issues.map((issue) => `${issue.path.map(snakeCase).join(".")}: ${issue.message}`).join("; "),
-    );
+    return fault(error.issues.map((issue) => `${issue.path.map(snakeCase).join(".")}: ${issue.message}`).join("; "));
 
   const near = (file: string): string => resolve(dirname(path), file);
   // A bare name is looked for on PATH.

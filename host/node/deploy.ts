@@ -86,11 +86,12 @@ function uploadedConfigs(modules: readonly ModuleDefinition[]): object[] {
   }));
 }
 
-function limitsOf({ memoryLimit, callTimeoutMs, databaseQuota }: ServiceDefinition): object {
+function limitsOf({ memoryLimit, callTimeoutMs, databaseQuota, storageQuota }: ServiceDefinition): object {
   return {
     memory_limit: finite(memoryLimit),
     call_timeout_ms: finite(callTimeoutMs),
     database_quota: finite(databaseQuota),
+    storage_quota: finite(storageQuota),
   };
 }
 

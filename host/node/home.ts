@@ -6,7 +6,12 @@ export const DEFAULT_WS_PORT = 9999;
 export const DEFAULT_HTTP_PORT = 18080;
 
 /** The files that Skerry keeps for its user, under `SKERRY_HOME`. */
-export function homeFiles(): { readonly key: string; readonly dataDir: string; readonly localNode: string } {
+export function homeFiles(): Readonly<Record<"key" | "dataDir" | "localNode" | "replHistory", string>> {
   const home = resolve(process.env.SKERRY_HOME || join(homedir(), ".skerry"));
-  return { key: join(home, "key"), dataDir: join(home, "data"), localNode: join(home, "local-node") };
+  return {
+    key: join(home, "key"),
+    dataDir: join(home, "data"),
+    localNode: join(home, "local-node"),
+    replHistory: join(home, "repl-history"),
+  };
 }

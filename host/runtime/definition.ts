@@ -1,6 +1,9 @@
 import type { CallParameters } from "../abi/call-parameters.js";
 import type { ModuleInterface } from "../abi/types.js";
 
+/** Where modules see `vaultDir`. */
+export const VAULT_PATH = "/tmp/vault";
+
 export type Role = "facade" | "pure" | "effector";
 
 /** A module with what it is granted. Every path is an absolute path of the host. */
@@ -21,6 +24,10 @@ export interface ModuleDefinition {
   readonly mountedBinaries?: Readonly<Record<string, string>>;
   /** Grants the service's database, through the `sqlite` host module. */
   readonly sqlite?: boolean;
+}
+
+export function hasDirectories({ mappedDirs = {} }: ModuleDefinition): boolean {
+  return Object.keys(mappedDirs).length > 0;
 }
 
 export interface ServiceDefinition {

@@ -1,11 +1,8 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { atExit } from "./at-exit.js";
 import { readServiceDefinition } from "./config/index.js";
 import type { ModuleLog, Service, ServiceDefinition, ServiceOptions } from "./definition.js";
 import { planService } from "./plan.js";
 import type { Runner } from "./runner.js";
+import { temporaryDatabase } from "./temporary-database.js";
 
 export { readModuleDefinition, readServiceDefinition } from "./config/index.js";
 
@@ -41,13 +38,4 @@ export async function startService(definition: ServiceDefinition, options: Servi
 
 function printLog({ module, level, message }: ModuleLog): void {
   console.error(`[${module}] ${level}: ${message}`);
-}
-
-/** On disk, since one in memory would be lost with a call that is stopped. */
-function temporaryDatabase(): { file: string; remove(): void } {
-  const directory = mkdtempSync(join(tmpdir(), "skerry-database-"));
-  return {
-    file: join(directory, "service.db"),
-    remove: atExit(() => rmSync(directory, { recursive: true, force: true })),
-  };
 }

@@ -1,4 +1,4 @@
-const MIB = 2 ** 20;
+export const MIB = 2 ** 20;
 
 export const DEFAULT_MEMORY_LIMIT = 256 * MIB;
 export const DEFAULT_CALL_TIMEOUT_MS = 10_000;

@@ -3,14 +3,12 @@ import { mkdir, realpath } from "node:fs/promises";
 import { InvalidModuleError, LinkError } from "../abi/errors.js";
 import { type CompiledModule, compileWasm } from "../abi/module.js";
 import { isAsBind } from "./as-bind/interface.js";
-import type { ModuleDefinition, Role, ServiceDefinition } from "./definition.js";
+import { hasDirectories, type ModuleDefinition, type Role, type ServiceDefinition, VAULT_PATH } from "./definition.js";
 import { ConfigError } from "./errors.js";
 import { compileAnyModule } from "./inspect.js";
 import * as limits from "./limits.js";
 import { rolesOf } from "./roles.js";
 import { WasmLimits } from "./wasm-limits.js";
-
-export const VAULT_PATH = "/tmp/vault";
 
 export interface ModulePlan extends CompiledModule {
   readonly role: Role;
@@ -44,7 +42,6 @@ export async function planService(definition: ServiceDefinition): Promise<Servic
   const roles = rolesOf(
     modules.map((module, index) => ({ ...module, imports: compiled[index]?.interface.imports ?? [] })),
   );
-  const hasDirectories = ({ mappedDirs = {} }: ModuleDefinition): boolean => Object.keys(mappedDirs).length > 0;
   const vaultDir = definition.vaultDir && modules.some(hasDirectories) ? await ready(definition.vaultDir) : undefined;
 
   const planned: ModulePlan[] = [];

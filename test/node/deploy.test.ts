@@ -67,5 +67,5 @@ test("what is no module is refused at upload", async () => {
 
 test("a blueprint cannot name a module that the node lacks", async () => {
   const blueprint = await manager.call("dist", "make_blueprint", ["lost", ["bafkreimissing"]]);
-  await expect(manager.call("dist", "add_blueprint", [blueprint])).rejects.toThrow("no module bafkreimissing");
+  await expect(manager.call("dist", "add_blueprint", [blueprint])).rejects.toThrow('no module "bafkreimissing"');
 });

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import type { ServiceDefinition } from "../../runtime/definition.js";
 import { type TargetFlags, withTargetFlags } from "../flags.js";
 import { printProgress, printResult } from "../output.js";
+import { SHOW_BUILDS } from "./build.js";
 
 export interface DeployFlags extends TargetFlags {
   readonly alias?: string;
@@ -17,7 +18,7 @@ export function addDeployCommand(program: Command): void {
     .option("--register <label>", "make the service findable in the registry, under a label of yours");
   withTargetFlags(command).action(async (config: string, flags: DeployFlags) => {
     const { readServiceDefinition } = await import("../../runtime/index.js");
-    await deploy(await readServiceDefinition(config), flags);
+    await deploy(await readServiceDefinition(config, SHOW_BUILDS), flags);
   });
 }
 

@@ -1,6 +1,8 @@
 import { describeInterface } from "../../abi/describe.js";
 import type { CallCounts } from "../../builtins/stat.js";
 import { messageOf } from "../../particle/errors.js";
+import type { Role } from "../../runtime/definition.js";
+import { rolesOf } from "../../runtime/roles.js";
 import type { NodeParts } from "../parts.js";
 import type { HostedService } from "../services/hosted-service.js";
 import { factsOf } from "../services/module-facts.js";
@@ -43,9 +45,10 @@ async function shapeOf(hosted: HostedService): Promise<ServiceShape> {
   const interfaces = await Promise.all(
     modules.map(async (module) => (await factsOf(module.name, module.wasm)).interface),
   );
+  const roles = rolesOf(modules.map((module, index) => ({ ...module, imports: interfaces[index]?.imports ?? [] })));
   const views = modules.map((module, index) => ({
     name: module.name,
-    role: module.role ?? (index === modules.length - 1 ? "facade" : "pure"),
+    role: roles[index] as Role,
     imports: [...new Set(interfaces[index]?.imports.map((each) => each.module))],
   }));
   return { name, modules: views, interface: describeInterface(interfaces.at(-1) ?? { exports: [], imports: [] }) };

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import type { ModuleConfig, ServiceSettings } from "../../builtins/module-config.js";
 import type { ModuleDefinition, ServiceDefinition } from "../../runtime/definition.js";
+import { DEFAULT_CALL_TIMEOUT_MS, DEFAULT_DATABASE_QUOTA, DEFAULT_MEMORY_LIMIT, MIB } from "../../runtime/limits.js";
 import type { NodeSettings } from "../options.js";
 import { DeploymentError } from "../store/module-store.js";
 import type { ModuleFacts } from "./module-facts.js";
@@ -21,24 +22,16 @@ export interface ServicePlace {
   readonly temporary: string;
 }
 
-const MIB = 2 ** 20;
+const DEFAULT_STORAGE_QUOTA = 256 * MIB;
 
-/** What a service gets if it does not ask. */
-const DEFAULTS = {
-  memory_limit: 256 * MIB,
-  call_timeout_ms: 10_000,
-  database_quota: 256 * MIB,
-  storage_quota: 256 * MIB,
-};
-
-type Limits = Required<Pick<ServiceDefinition, "memoryLimit" | "callTimeoutMs" | "databaseQuota">>;
+type Limits = Required<Pick<ServiceDefinition, "memoryLimit" | "callTimeoutMs" | "databaseQuota" | "storageQuota">>;
 
 export function grantedLimits(asked: ServiceSettings, limits: NodeSettings["limits"]): Limits {
-  const granted = (key: keyof typeof DEFAULTS, most: number): number => Math.min(asked[key] ?? DEFAULTS[key], most);
   return {
-    memoryLimit: granted("memory_limit", limits.serviceMemoryMib * MIB),
-    callTimeoutMs: granted("call_timeout_ms", limits.callTimeoutMs),
-    databaseQuota: granted("database_quota", limits.databaseMib * MIB),
+    memoryLimit: Math.min(asked.memory_limit ?? DEFAULT_MEMORY_LIMIT, limits.serviceMemoryMib * MIB),
+    callTimeoutMs: Math.min(asked.call_timeout_ms ?? DEFAULT_CALL_TIMEOUT_MS, limits.callTimeoutMs),
+    databaseQuota: Math.min(asked.database_quota ?? DEFAULT_DATABASE_QUOTA, limits.databaseMib * MIB),
+    storageQuota: Math.min(asked.storage_quota ?? DEFAULT_STORAGE_QUOTA, limits.storageMib * MIB),
   };
 }
 

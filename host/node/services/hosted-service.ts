@@ -1,9 +1,9 @@
-import { mkdir } from "node:fs/promises";
 import type { CallParameters } from "../../abi/call-parameters.js";
 import type { Signature } from "../../abi/types.js";
 import type { MemoryUse, Metered } from "../../builtins/stat.js";
 import type { Call } from "../../particle/call.js";
-import type { Service, ServiceDefinition } from "../../runtime/definition.js";
+import { deadlineOf } from "../../particle/particle.js";
+import { hasDirectories, type Service, type ServiceDefinition } from "../../runtime/definition.js";
 import type { NodeLog } from "../observe/log.js";
 import { CallCounter } from "./call-counter.js";
 import { Turnstile } from "./turnstile.js";
@@ -18,7 +18,7 @@ export interface HostedServiceComponents {
 interface Running {
   readonly service: Service;
   readonly functions: ReadonlyMap<string, Signature>;
-  readonly hasDirectories: boolean;
+  readonly seesVault: boolean;
   readonly memoryLimit: number;
   readonly initialMemory: number;
 }
@@ -75,19 +75,19 @@ export class HostedService implements Metered {
     const turn = this.#turnstile.enter(sender);
     try {
       if (turn) await turn;
-      const { service, functions, hasDirectories } = this.#running ?? (await this.start());
+      const { service, functions, seesVault } = this.#running ?? (await this.start());
       const identified = { ...particle, ...vault.nameOf(particle) };
       const parameters: CallParameters = { particle: identified, tetraplets, ownerId, serviceId: this.id, hostId };
       const signature = functions.get(functionName);
       const started = performance.now();
       let succeeded = false;
       try {
-        const result = await service.call(functionName, args, parameters);
+        const result = await service.call(functionName, args, parameters, { deadline: deadlineOf(particle) });
         succeeded = true;
         return [result, signature];
       } finally {
         this.#count(signature, performance.now() - started, succeeded);
-        if (hasDirectories) vault.removeAtEnd(call);
+        if (seesVault) vault.removeAtEnd(call);
       }
     } finally {
       this.#turnstile.leave(sender);
@@ -110,15 +110,13 @@ export class HostedService implements Metered {
 
   async #start(): Promise<Running> {
     const definition = await this.define();
-    const directories = definition.modules.flatMap(({ mappedDirs = {} }) => Object.values(mappedDirs));
-    for (const directory of directories) await mkdir(directory, { recursive: true });
     const { startService } = await import("../../runtime/index.js");
     const service = await startService(definition, { onLog: (entry) => this.components.log.ofModule(this.id, entry) });
     this.#lastMemory = sum(await service.memory());
     this.#running = {
       service,
       functions: new Map(service.modules.at(-1)?.interface.exports.map((each) => [each.name, each])),
-      hasDirectories: directories.length > 0,
+      seesVault: definition.modules.some(hasDirectories),
       memoryLimit: definition.memoryLimit ?? 0,
       initialMemory: this.#lastMemory,
     };

@@ -1,7 +1,7 @@
 import { WASI_NAMESPACE } from "../../abi/bare-wasi.js";
 import { isBinaryName, isHostNamespace } from "../../abi/host-api.js";
-import { compileModule } from "../../abi/module.js";
 import type { ModuleInterface } from "../../abi/types.js";
+import { compileAnyModule } from "../../runtime/inspect.js";
 
 /** What a module's code shows that it needs. */
 export interface ModuleFacts {
@@ -12,7 +12,7 @@ export interface ModuleFacts {
 
 /** Rejects with an InvalidModuleError. */
 export async function factsOf(name: string, wasm: Uint8Array): Promise<ModuleFacts> {
-  const compiled = await compileModule(name, wasm);
+  const compiled = await compileAnyModule(name, wasm);
   const imports = WebAssembly.Module.imports(compiled.wasm);
   return {
     interface: compiled.interface,

@@ -149,7 +149,7 @@ export class ServiceHost implements Deployments {
   }
 
   async #define(id: string, blueprintId: string, asked: ServiceSettings): Promise<ServiceDefinition> {
-    const { store, settings } = this.#components;
+    const { store, settings, vault } = this.#components;
     const { name, dependencies } = store.blueprint(blueprintId);
     const place = this.#placeOf(id);
     const modules = dependencies.map(async (hash, index) => {
@@ -161,6 +161,7 @@ export class ServiceHost implements Deployments {
       name,
       modules: await Promise.all(modules),
       databaseFile: join(place.directory, "service.db"),
+      vaultDir: vault.directory,
       ...grantedLimits(asked, settings.limits),
     };
   }

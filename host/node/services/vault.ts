@@ -3,13 +3,13 @@ import { constants } from "node:fs";
 import { mkdir, open, realpath, rm, writeFile } from "node:fs/promises";
 import { join, posix, sep } from "node:path";
 import { preview } from "../../abi/json.js";
-import { MAX_MODULE_BYTES } from "../../builtins/uploads.js";
 import type { ParticleVault } from "../../builtins/vault.js";
 import { Budget } from "../../particle/budget.js";
 import type { Call } from "../../particle/call.js";
 import type { Particle } from "../../particle/particle.js";
+import { VAULT_PATH } from "../../runtime/definition.js";
+import { MAX_MODULE_BYTES } from "../../runtime/limits.js";
 
-const GUEST_ROOT = "/tmp/vault";
 const SAFE_ID = /^[\w-]{1,128}$/;
 /** What a file costs on disk at the least. */
 const BLOCK_BYTES = 4096;
@@ -87,7 +87,7 @@ export class Vault implements ParticleVault {
 
   #guestPath(particle: Particle): string {
     const { id, token } = this.nameOf(particle);
-    return `${GUEST_ROOT}/${id}-${token}`;
+    return `${VAULT_PATH}/${id}-${token}`;
   }
 
   #hostPath(particle: Particle): string {

@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { buildModule } from "../../build/index.js";
+import { packageFile } from "../../build/package-files.js";
 import type { ModuleDefinition, ServiceDefinition } from "../definition.js";
 import { MAX_MODULE_BYTES, WASM_PAGE_BYTES } from "../limits.js";
 import { readUserFile } from "../text-file.js";
@@ -22,16 +23,24 @@ export interface ReadOptions {
   readonly build?: boolean;
   /** Default: write it to stderr. */
   readonly onWarning?: (warning: string) => void;
+  /** Hears of each file that the service is made from, also when reading fails. */
+  readonly onInput?: (path: string) => void;
+  /** Hears of each module that has a source, and whether it had to be compiled. */
+  readonly onBuilt?: (file: string, compiled: boolean) => void;
 }
+
+/** An effector that comes with Skerry, wherever that is installed. */
+const SHIPPED_MODULE = /^skerry\/(\w+\.wasm)$/;
 
 const printWarning = (warning: string): void => console.error(`warning: ${warning}`);
 
 /** Reads a Config.toml, or the one in a directory, and makes its paths absolute. */
 export async function readServiceConfig(
   path: string,
-  { onWarning = printWarning }: ReadOptions = {},
+  { onWarning = printWarning, onInput }: ReadOptions = {},
 ): Promise<ServiceConfig> {
-  const file = configFileAt(path);
+  const file = kindAt(path) === "directory" ? join(path, "Config.toml") : path;
+  onInput?.(resolve(file));
   const directory = dirname(resolve(file));
   const keys = checkKeys(file, await readToml(file), serviceSchema, onWarning);
   if (Object.keys(keys.default ?? {}).length > 0) onWarning(`${file}: [default] has no effect, as in Marine`);
@@ -46,10 +55,6 @@ export async function readServiceConfig(
   };
 }
 
-export function configFileAt(path: string): string {
-  return kindAt(path) === "directory" ? join(path, "Config.toml") : path;
-}
-
 /** Reads a Config.toml and its modules, after building those whose source has changed. */
 export async function readServiceDefinition(path: string, options: ReadOptions = {}): Promise<ServiceDefinition> {
   const config = await readServiceConfig(path, options);
@@ -62,21 +67,27 @@ export async function readServiceDefinition(path: string, options: ReadOptions =
 export async function readModuleDefinition(
   wasmPath: string,
   jsonPath?: string,
-  { onWarning = printWarning }: ReadOptions = {},
+  { onWarning = printWarning, onInput }: ReadOptions = {},
 ): Promise<ModuleDefinition> {
   const stem = wasmPath.replace(/\.wasm$/i, "");
   const path = jsonPath ?? `${stem}.json`;
+  onInput?.(resolve(path));
   const content = jsonPath !== undefined || kindAt(path) ? await readJson(path) : {};
   const { name = basename(stem), ...keys } = checkKeys(path, content, moduleSchema.partial(), onWarning);
   const entry = entryOf({ ...keys, name }, dirname(resolve(path)), ".");
-  return readModule({ ...entry, file: wasmPath }, { build: false });
+  return readModule({ ...entry, file: wasmPath }, { build: false, onInput });
 }
 
 async function readModule(
   { file, source, ...rest }: ModuleEntry,
-  { build = true, onWarning = printWarning }: ReadOptions,
+  { build = true, onWarning = printWarning, onInput, onBuilt }: ReadOptions,
 ): Promise<ModuleDefinition> {
-  if (source && build) await buildModule({ source, out: file, onWarning });
+  if (source && build) {
+    const { built } = await buildModule({ source, out: file, onWarning, onInput });
+    onBuilt?.(file, built);
+  } else {
+    onInput?.(resolve(file));
+  }
   return { ...rest, wasm: await readUserFile(file, MAX_MODULE_BYTES) };
 }
 
@@ -88,7 +99,9 @@ function entryOf(keys: ModuleKeys, directory: string, modulesDir: string): Modul
   // A bare name that is no file here is looked for on PATH.
   const binary = (path: string): string => (/[\\/]/.test(path) || kindAt(near(path)) === "file" ? near(path) : path);
   const preopened = [...(keys.preopened_files ?? []), ...(wasi?.preopened_files ?? [])].map((path) => [path, path]);
-  const place = near(load_from ?? modulesDir);
+  const local = near(load_from ?? modulesDir);
+  const [, shipped] = SHIPPED_MODULE.exec(load_from ?? "") ?? [];
+  const place = shipped && !kindAt(local) ? packageFile(`artifacts/effectors/${shipped}`) : local;
   const isFile = load_from !== undefined && (kindAt(place) ?? (place.endsWith(".wasm") && "file")) === "file";
   return {
     name,

@@ -1,0 +1,17 @@
+/** A parameter of a URL's query, as plain text: the adapter escapes it. */
+export class Parameter {
+  name: string = "";
+  value: string = "";
+}
+
+export class Response {
+  /** The HTTP status, or 0 if there was no complete reply. */
+  status: u16 = 0;
+  body: Uint8Array = new Uint8Array(0);
+  /** Why there was no reply. */
+  error: string = "";
+
+  text(): string {
+    return String.UTF8.decodeUnsafe(this.body.dataStart, this.body.length);
+  }
+}
