@@ -1,8 +1,12 @@
 // Builds dist/ and artifacts/. Each step skips what has not changed.
 import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
+
+// npm also runs this when a project links to an installed copy, which is built and has no sources.
+if (!existsSync(new URL("../host", import.meta.url))) process.exit();
 
 const steps = [
   ["node_modules/typescript/bin/tsc"],

@@ -104,7 +104,7 @@ test.each([
   ["words", (random: Random, script: string) => mutate(random, script.split(/(?=[ ()[\]])|(?<=[ ([])/), SPARE_WORDS)],
 ])("scripts with mutated %s never trap, and are accepted just when the reference accepts them", (_, edit) => {
   let accepted = 0;
-  for (let seed = 1; seed <= cases(1000); seed++) {
+  for (let seed = 1; seed <= cases(1500); seed++) {
     const script = edit(new Random(seed), generatedTrial(seed >> 2).script).join("");
     const tree = treeOf(ours, script);
     expect(invoke(ours, { script }).code === 1, script).toBe(tree === "refused");

@@ -1,8 +1,12 @@
 import "../../host/network/polyfill.js";
+import { setMaxListeners } from "node:events";
 import { createClient, v5_callFunction, v5_registerService } from "@fluencelabs/js-client";
 import { expect, test } from "vitest";
 import { PATIENT_TTL, startNetwork } from "../support/peers.js";
 import { atEnd } from "../support/scratch.js";
+
+// js-client adds a listener to its worker for each call in flight.
+setMaxListeners(100);
 
 const [first, second] = await startNetwork(2);
 

@@ -160,6 +160,13 @@ export class Unpacker {
     return this.broken ? EMPTY_TEXT : text;
   }
 
+  unsigned(): u64 {
+    const tag = this.tag;
+    if (!this.isAmong(0, 0x80) && !this.isAmong(Tag.Unsigned8, 4)) return this.refuse();
+    this.index++;
+    return tag < 0x80 ? <u64>tag : this.number(1 << (tag & 3));
+  }
+
   integer(lowest: i32, highest: i32): i32 {
     const tag = this.tag;
     const isSmall = this.isAmong(0, 0x80) || this.isAmong(Tag.SmallNegative, 32);

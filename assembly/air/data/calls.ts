@@ -54,6 +54,20 @@ export class CallResults {
   }
 }
 
+const enum Field {
+  Code,
+  Result,
+  Other,
+}
+
+/** The reference takes a field by its name or by its position. */
+function readField(input: Unpacker): Field {
+  if (!input.atBytes) return <i32>min<u64>(input.unsigned(), Field.Other);
+  const name = input.bytes();
+  if (name.is("ret_code")) return Field.Code;
+  return name.is("result") ? Field.Result : Field.Other;
+}
+
 function readResult(input: Unpacker): CallResult {
   if (input.atArray) {
     if (input.array() != 2) input.refuse();
@@ -63,11 +77,11 @@ function readResult(input: Unpacker): CallResult {
   let codes = 0;
   let text: Text | null = null;
   for (let pairs = input.map(); pairs > 0 && !input.broken; pairs--) {
-    const key = input.fieldName();
-    if (key.is("ret_code")) {
+    const field = readField(input);
+    if (field == Field.Code) {
       code = input.integer(i32.MIN_VALUE, i32.MAX_VALUE);
       codes++;
-    } else if (key.is("result")) {
+    } else if (field == Field.Result) {
       if (text) input.refuse();
       text = input.string();
     } else {
