@@ -40,17 +40,19 @@ export function recordsOf(signatures: readonly Signature[]): RecordType[] {
   return [...records];
 }
 
-/** Types are spelled as in Aqua. With `inFull`, a record's fields follow its name. */
-export function formatType(type: ValueType, inFull = false): string {
-  if (type.kind === "array") return `[]${formatType(type.element, inFull)}`;
-  if (type.kind === "record") return inFull ? `${type.name} { ${formatFields(type.fields, true)} }` : type.name;
-  return type.kind === "bytes" ? "[]u8" : type.kind;
+/** Types are spelled as in Aqua. With `spelledOut`, a record's fields follow the first mention of its name. */
+export function formatType(type: ValueType, spelledOut?: Set<RecordType>): string {
+  if (type.kind === "array") return `[]${formatType(type.element, spelledOut)}`;
+  if (type.kind !== "record") return type.kind === "bytes" ? "[]u8" : type.kind;
+  if (!spelledOut || spelledOut.has(type)) return type.name;
+  return `${type.name} { ${formatFields(type.fields, spelledOut.add(type))} }`;
 }
 
 export function formatSignature({ name, parameters, result }: Signature, inFull = false): string {
-  return `${name}(${formatFields(parameters, inFull)})${result ? ` -> ${formatType(result, inFull)}` : ""}`;
+  const spelledOut = inFull ? new Set<RecordType>() : undefined;
+  return `${name}(${formatFields(parameters, spelledOut)})${result ? ` -> ${formatType(result, spelledOut)}` : ""}`;
 }
 
-function formatFields(fields: readonly Field[], inFull: boolean): string {
-  return fields.map(({ name, type }) => `${name}: ${formatType(type, inFull)}`).join(", ");
+function formatFields(fields: readonly Field[], spelledOut: Set<RecordType> | undefined): string {
+  return fields.map(({ name, type }) => `${name}: ${formatType(type, spelledOut)}`).join(", ");
 }

@@ -2,7 +2,7 @@
 //
 //   string, bytes, array   | pointer: u32 | length: u32 |  ->  UTF-8, bytes or packed elements
 //   record                 | pointer: u32 |                ->  packed fields, in declared order
-import type { RecordType, ValueType } from "./types.js";
+import type { RecordType, Signature, ValueType } from "./types.js";
 
 /** For each kind of type: its bytes in a record or array, and the tag that `allocate` takes for an array of it. */
 const LAYOUTS: Readonly<Record<ValueType["kind"], readonly [size: number, allocationTag: number]>> = {
@@ -52,13 +52,24 @@ export function layOut({ fields }: RecordType): { offsets: number[]; size: numbe
 }
 
 /** Values cross by position and type; names play no part. */
-export function sameLayout(a: ValueType | undefined, b: ValueType | undefined): boolean {
-  if (a?.kind === "array" && b?.kind === "array") return sameLayout(a.element, b.element);
-  if (a?.kind === "record" && b?.kind === "record") return sameFields(a.fields, b.fields);
-  return a?.kind === b?.kind;
+export function sameSignature(a: Signature, b: Signature): boolean {
+  return sameFields(a.parameters, b.parameters) && sameLayout(a.result, b.result);
 }
 
-export function sameFields(a: RecordType["fields"], b: RecordType["fields"]): boolean {
+function sameLayout(a: ValueType | undefined, b: ValueType | undefined): boolean {
+  // Equal layouts get equal numbers, so a record is looked at once however often it is used.
+  const numbers = new Map<string, number>();
+  const numberOf = perType((type): number => {
+    const parts =
+      type.kind === "record" ? type.fields.map((field) => field.type) : "element" in type ? [type.element] : [];
+    const layout = `${type.kind} ${parts.map(numberOf)}`;
+    if (!numbers.has(layout)) numbers.set(layout, numbers.size);
+    return numbers.get(layout) as number;
+  });
+  return (a && numberOf(a)) === (b && numberOf(b));
+}
+
+function sameFields(a: RecordType["fields"], b: RecordType["fields"]): boolean {
   return a.length === b.length && a.every(({ type }, index) => sameLayout(type, b[index]?.type));
 }
 

@@ -4,7 +4,7 @@ import { importServer, type PlainFunction, type WasmFunction } from "./calling.j
 import { formatSignature } from "./describe.js";
 import { LinkError } from "./errors.js";
 import { type HostApi, hostImport, isHostNamespace } from "./host-api.js";
-import { sameFields, sameLayout } from "./layout.js";
+import { sameSignature } from "./layout.js";
 import type { CompiledModule } from "./module.js";
 import type { Signature } from "./types.js";
 
@@ -66,7 +66,7 @@ function moduleImport(
   const offered =
     exports.find(({ name }) => name === wanted.name) ??
     but(`${namespace} exports only ${exports.map((each) => formatSignature(each)).join("; ") || "nothing"}`);
-  if (!sameFields(wanted.parameters, offered.parameters) || !sameLayout(wanted.result, offered.result)) {
+  if (!sameSignature(wanted, offered)) {
     but(`${namespace} exports ${formatSignature(offered, true)}`);
   }
   return importServer(guest, wanted, (provider as Provider).plainFunction(wanted.name));

@@ -4,8 +4,6 @@ import type { Field, ModuleInterface, RecordType, ScalarKind, Signature, ValueTy
 
 export const MAX_SECTION_BYTES = 2 ** 20;
 export const MAX_TYPE_DEPTH = 32;
-/** Records can share parts, so a short section can describe an enormous type. This counts it written out. */
-export const MAX_TYPE_PARTS = 10_000;
 
 /** A type as written, in which a record is only its index. */
 type Reference = ValueType | { kind: "list"; element: Reference } | { kind: "index"; index: number };
@@ -128,10 +126,10 @@ class Cursor {
 
 interface Resolved<Type = ValueType> {
   readonly type: Type;
-  readonly parts: number;
   readonly depth: number;
 }
 
+/** Each record is one object, however often it is used: written out, a type can be vastly larger than its section. */
 class TypeTable {
   readonly entries: Entry[] = [];
   readonly #records = new Map<number, Resolved<RecordType>>();
@@ -159,10 +157,10 @@ class TypeTable {
       if (level + record.depth > MAX_TYPE_DEPTH) throw tooDeep();
       return record;
     }
-    if (reference.kind !== "list") return { type: reference, parts: 1, depth: 0 };
-    const { type: element, parts, depth } = this.#resolve(reference.element, level + 1);
+    if (reference.kind !== "list") return { type: reference, depth: 0 };
+    const { type: element, depth } = this.#resolve(reference.element, level + 1);
     const type: ValueType = element.kind === "u8" ? { kind: "bytes" } : { kind: "array", element };
-    return { type, parts: parts + 1, depth: depth + 1 };
+    return { type, depth: depth + 1 };
   }
 
   #record(index: number, level: number): Resolved<RecordType> {
@@ -170,17 +168,15 @@ class TypeTable {
     if (known) return known;
     const entry = this.entries[index];
     if (!entry || !("fields" in entry) || entry.fields.length === 0) throw new RangeError(`type ${index} is no record`);
-    const { type: fields, parts, depth } = this.#fields(entry.fields, level + 1);
-    const record = { type: { kind: "record", name: entry.name, fields } as const, parts, depth: depth + 1 };
+    const { type: fields, depth } = this.#fields(entry.fields, level + 1);
+    const record = { type: { kind: "record", name: entry.name, fields } as const, depth: depth + 1 };
     this.#records.set(index, record);
     return record;
   }
 
   #fields(references: readonly NamedReference[], level: number): Resolved<Field[]> {
     const resolved = references.map(({ name, type }) => ({ name, ...this.#resolve(type, level) }));
-    const parts = resolved.reduce((sum, field) => sum + field.parts, 1);
-    if (parts > MAX_TYPE_PARTS) throw new RangeError(`a type has over ${MAX_TYPE_PARTS} parts`);
     const depth = Math.max(0, ...resolved.map((field) => field.depth));
-    return { type: resolved.map(({ name, type }) => ({ name, type })), parts, depth };
+    return { type: resolved.map(({ name, type }) => ({ name, type })), depth };
   }
 }

@@ -1,5 +1,6 @@
 // Writes the `interface-types` custom section. Skerry reads only the signatures in it; the adapters, programs for a
 // small stack machine that convert each call, are there because Marine executes them.
+import { perType } from "./layout.js";
 import { BLOCK, SCALARS, SECTION_NAME, STANDARD_EXPORTS, TAG } from "./section-codes.js";
 import type { Field, ModuleInterface, RecordType, Signature, ValueType } from "./types.js";
 
@@ -135,12 +136,13 @@ class SectionWriter {
     return [type.kind === "string" || type.kind === "bytes" ? TAG[type.kind] : SCALARS[type.kind].tag];
   }
 
-  private recordId({ name, fields }: RecordType): number {
+  private readonly recordId = perType((record): number => {
+    const { name, fields } = record as RecordType;
     const type = [0x01, ...text(name), ...list(this.fields(fields), `fields in ${name}`)];
     const id = this.recordIds.get(type.join()) ?? this.addType(type);
     this.recordIds.set(type.join(), id);
     return id;
-  }
+  });
 
   private lower(type: ValueType): Bytes[] {
     if (type.kind === "string") return [LOWER_STRING];

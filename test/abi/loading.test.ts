@@ -53,6 +53,27 @@ test("a record that contains itself is refused", () => {
   expect(() => readInterface(section)).toThrow("contains itself");
 });
 
+test("records that use each other many times over are built, linked and told apart at once", async () => {
+  const source = (leaf, declaration) =>
+    compileSource(
+      [
+        `class R0 { value: ${leaf} = 0; }`,
+        ...Array.from(
+          { length: 15 },
+          (_, at) => `class R${at + 1} { ${[..."abcd"].map((name) => `${name}: R${at}[] = [];`).join(" ")} }`,
+        ),
+        declaration,
+      ].join("\n"),
+    ).then((wasm) => compileModule(leaf, wasm));
+  const deep = instantiateModule(await source("i32", "export function f(value: R15): R15 { return value; }"));
+  const user =
+    '@external("deep", "f") declare function f(value: R15): R15;\nexport function g(value: R15): R15 { return f(value); }';
+  const value = { a: [], b: [], c: [], d: [{ a: [], b: [], c: [], d: [] }] };
+  expect(instantiateModule(await source("i32", user), { modules: { deep } }).call("g", [value])).toEqual(value);
+  const other = await source("i64", user);
+  expect(() => instantiateModule(other, { modules: { deep } })).toThrow(/R0 \{ value: i64 \}.*R0 \{ value: i32 \}/);
+});
+
 test("a damaged section is read or refused with a RangeError, and nothing else", () => {
   const section = Uint8Array.from(encodeInterface(relay.interface));
   const damage = fc.array(fc.tuple(fc.nat(section.length - 1), fc.nat(255)), { minLength: 1, maxLength: 4 });

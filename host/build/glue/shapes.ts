@@ -1,5 +1,6 @@
 // Decides which of the compiler's types can cross a module's border, and as what.
 import type { Class, Property, PropertyPrototype, Range, Type } from "assemblyscript";
+import { formatType } from "../../abi/describe.js";
 import type { RecordType, ScalarKind, ValueType } from "../../abi/types.js";
 import { CommonFlags, DecoratorFlags, ElementKind } from "../compiler-enums.js";
 
@@ -113,7 +114,7 @@ export class Shapes {
 
   /** An interface is described by record names, so different classes of one name become Item, Item2 and so on. */
   private named(stem: string, fields: RecordType["fields"]): RecordType {
-    const layout = JSON.stringify(fields);
+    const layout = fields.map(({ name, type }) => `${name}: ${formatType(type)}`).join();
     let name = stem;
     for (let suffix = 2; (this.recordsByName.get(name) ?? layout) !== layout; suffix++) name = `${stem}${suffix}`;
     this.recordsByName.set(name, layout);

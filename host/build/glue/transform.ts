@@ -13,8 +13,9 @@ import {
   type Statement,
   type TypeDefinition,
 } from "assemblyscript";
+import { sameSignature } from "../../abi/layout.js";
 import { STANDARD_EXPORT_NAMES } from "../../abi/section-codes.js";
-import type { ImportSignature, ModuleInterface } from "../../abi/types.js";
+import type { ImportSignature, ModuleInterface, Signature } from "../../abi/types.js";
 import { CommonFlags, DecoratorFlags, ElementKind, NodeKind } from "../compiler-enums.js";
 import { type Border, type ImportedFunction, readBorder, WASI_MODULE } from "./border.js";
 import { Codecs } from "./codecs.js";
@@ -97,15 +98,16 @@ export class GlueTransform {
     const refuse = ({ identifierNode }: DeclaredElement, message: string): void =>
       program.error(DiagnosticCode.User_defined_0, identifierNode.range, message);
 
-    const layouts = new Map<string, string>();
-    for (const each of this.border.imports.filter(isUsed)) {
-      const [name, layout] = [`${each.module}.${each.signature.name}`, layoutOf(each)];
-      if ((layouts.get(name) ?? layout) !== layout) refuse(each.prototype, `${name} is also imported with other types`);
-      layouts.set(name, layout);
+    const imported = new Map<string, Signature>();
+    for (const { module, signature, prototype } of this.border.imports.filter(isUsed)) {
+      const name = `${module}.${signature.name}`;
+      if (!sameSignature(imported.get(name) ?? signature, signature))
+        refuse(prototype, `${name} is also imported with other types`);
+      imported.set(name, signature);
     }
     for (const [module, functions] of program.moduleImports) {
       for (const [name, element] of functions) {
-        const isLinkable = element.kind === ElementKind.Function && layouts.has(`${module}.${name}`);
+        const isLinkable = element.kind === ElementKind.Function && imported.has(`${module}.${name}`);
         if (module === WASI_MODULE || isLinkable) continue;
         refuse(element as DeclaredElement, 'a module can only import functions, each with @external("module", "name")');
       }
@@ -144,9 +146,4 @@ function implement({ prototype }: ImportedFunction, { body }: FunctionDeclaratio
 
 function isUsed({ prototype }: ImportedFunction): boolean {
   return prototype.getResolvedInstance("")?.is(CommonFlags.Compiled) ?? false;
-}
-
-/** Values cross by position and type, so names play no part. */
-function layoutOf({ signature }: ImportedFunction): string {
-  return JSON.stringify(signature, (key, value) => (key === "name" ? undefined : value));
 }
