@@ -54,6 +54,10 @@ test("a known trap of the reference ends a comparison under its own name, and we
   expect(difference).toBeUndefined();
 });
 
+test("a faulty signature that the reference cannot mend ends a comparison under its own name", () => {
+  expect(compare(generatedTrial(7147))).toMatchObject({ cutBy: "faulty signature that stays" });
+});
+
 test("generated scripts survive being taken apart for shrinking", () => {
   for (let seed = 1; seed <= 200; seed++) {
     const { script } = generatedTrial(seed);

@@ -78,7 +78,7 @@ function record(trial: Trial): Comparison & { trap?: boolean } {
   const steps: Step[] = [];
   try {
     for (const step of runNetwork(trial.script, networkOf(Array(trial.peers).fill("reference"), "expected"), trial)) {
-      const cutBy = steps.length === MOST_STEPS ? "step limit" : defectAt(step);
+      const cutBy = steps.length === MOST_STEPS ? "step limit" : defectAt(step, steps.at(-1));
       if (cutBy) return { steps, cutBy };
       steps.push(step);
     }

@@ -9,7 +9,7 @@ const TRAPS = {
   "trap on a name that is both a scalar and an iterator": /scalar_variables\.rs:190:/,
 };
 
-export type Defect = keyof typeof TRAPS | "stream limit of 1023";
+export type Defect = keyof typeof TRAPS | "stream limit of 1023" | "faulty signature that stays";
 
 const STREAM_LIMIT_CODE = 20013;
 
@@ -17,7 +17,10 @@ export function defectOfTrap(trap: TrapError): Defect | undefined {
   return Object.entries(TRAPS).find(([, sign]) => sign.test(trap.message))?.[0] as Defect | undefined;
 }
 
-export function defectAt({ outcome }: Step): Defect | undefined {
+export function defectAt({ outcome }: Step, before: Step | undefined): Defect | undefined {
+  // The run that would mend the signature (see below) has failed, and handed back the data as it was.
+  const isUncatchable = outcome.code >= 20000 && outcome.code < 30000;
+  if (isUncatchable && before && hasResultThatIsNotJson(before)) return "faulty signature that stays";
   return outcome.code === STREAM_LIMIT_CODE ? "stream limit of 1023" : undefined;
 }
 
