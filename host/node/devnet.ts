@@ -19,7 +19,7 @@ export async function startDevnet(size: number, dataDir: string, options: NodeOp
     // Nodes that join all at once learn of each other much more slowly.
     while (nodes.length < size) {
       const bootstrap = nodes.slice(0, 1).map(({ addresses }) => addresses.tcp);
-      const own = { dataDir: join(dataDir, `node-${nodes.length + 1}`), tcpPort: 0, wsPort: 0, bootstrap };
+      const own = { dataDir: join(dataDir, `node-${nodes.length + 1}`), tcpPort: 0, wsPort: 0, httpPort: 0, bootstrap };
       nodes.push(await createNode({ ...options, ...own }));
     }
     const deadline = Date.now() + JOIN_TIMEOUT_MS;

@@ -18,7 +18,7 @@ export class ModuleOutput {
 
   log(module: string, level: number, message: string): void {
     this.#release();
-    this.#emit(module, LEVELS[level - 1] ?? "info", message);
+    this.#emit(module, LEVELS[level - 1] ?? "info", message.replace(/\n$/, ""));
   }
 
   print(module: string, descriptor: number, bytes: Uint8Array): void {

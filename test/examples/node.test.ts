@@ -31,6 +31,26 @@ test("a closure runs where it was defined, and a func closure where it is called
   );
 });
 
+test("the load balancer spreads jobs over the workers that are registered", async () => {
+  const [before, after] = (await runProgram("examples/discovery/load-balancer.js")).split(
+    "worker 1 has left the pool\n",
+  );
+  const workersIn = (output) => output.match(/(?<=done by worker )\d/g).sort();
+  expect(workersIn(before)).toEqual(["1", "2", "3"]);
+  expect(workersIn(after)).toEqual(["2", "3"]);
+});
+
+test("a subnetwork takes only the nodes that have its owner's permit", async () => {
+  expect(await runProgram("examples/discovery/subnetwork.js")).toMatch(
+    /^the outsider was refused: .*permit.*\nnorth: 4 °C\nsouth: 11 °C\n$/,
+  );
+});
+
+test("an event reaches those who are subscribed at the time", async () => {
+  const lines = (await runProgram("examples/discovery/event-delivery.js")).trim().split("\n");
+  expect(lines.sort()).toEqual(["ann hears: high tide", "ann hears: low tide", "bob hears: high tide"]);
+});
+
 test("the HTTP server answers from the services of the node that it embeds", async () => {
   const server = await startProgram("examples/http-server/server.js", "0");
   const get = async (path) => (await fetch(new URL(path, server.line))).json();

@@ -35,12 +35,16 @@ export function printAddresses({ peerId, addresses }: SkerryNode): void {
   printTable(Object.entries({ "peer id": peerId, tcp: addresses.tcp, ws: addresses.ws, dashboard: addresses.http }));
 }
 
+export async function settingsFrom(config: string | undefined): Promise<NodeOptions> {
+  return config === undefined ? {} : (await import("../../node/config-file.js")).readNodeConfig(config);
+}
+
 async function runNode({ json, config, printConfig, ...flags }: NodeFlags): Promise<void> {
   if (printConfig) {
     process.stdout.write((await import("../../node/config-file.js")).commentedConfig());
     return;
   }
-  const settings = config === undefined ? {} : await (await import("../../node/config-file.js")).readNodeConfig(config);
+  const settings = await settingsFrom(config);
   const { serveUntilSignal } = await import("../serving.js");
   await serveUntilSignal(async () => {
     const { createNode } = await import("../../node/node.js");

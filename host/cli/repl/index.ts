@@ -86,6 +86,8 @@ async function* entriesFromTerminal(workbench: Workbench): AsyncGenerator<string
       history.record(text);
       yield text;
     }
+    // Ctrl-D leaves the cursor behind the prompt.
+    printProgress("");
   } finally {
     terminal.close();
   }

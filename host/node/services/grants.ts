@@ -45,7 +45,7 @@ export function grantedModule(
     guestPath,
     join(place.directory, "dirs", digest(label)),
   ]);
-  const usesNoxDirs = facts.opensFiles && (config.role ?? "effector") === "effector";
+  const usesNoxDirs = (facts.opensFiles || facts.binaries.length > 0) && (config.role ?? "effector") === "effector";
   return {
     name: config.name,
     wasm,
@@ -60,7 +60,7 @@ export function grantedModule(
   };
 }
 
-/** Modules written for nox expect these without asking. */
+/** Modules written for nox expect these without asking. An adapter hands its binary paths in them, or in the vault. */
 function noxDirs(moduleName: string, { directory, temporary }: ServicePlace): Record<string, string> {
   const own = `module-${digest(moduleName)}`;
   return {

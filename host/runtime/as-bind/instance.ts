@@ -7,7 +7,7 @@ import { ArgumentError, LinkError, TrapError } from "../../abi/errors.js";
 import { Guest, type StandardExports } from "../../abi/guest.js";
 import { MAX_LOG_BYTES } from "../../abi/host-api.js";
 import { preview } from "../../abi/json.js";
-import { sameFields, sameLayout } from "../../abi/layout.js";
+import { sameSignature } from "../../abi/layout.js";
 import type { CompiledModule, Linkage, Provider } from "../../abi/module.js";
 import type { ImportSignature, Signature } from "../../abi/types.js";
 import { packageFile } from "../../build/package-files.js";
@@ -125,7 +125,7 @@ export class AsBindInstance implements Provider {
   #serve(wanted: ImportSignature, provider: Provider | undefined): AnyFunction {
     const { parameters, result, module, name } = wanted;
     const found = provider?.exports.find((each) => each.name === name);
-    if (!provider || !found || !sameFields(parameters, found.parameters) || !sameLayout(result, found.result)) {
+    if (!provider || !found || !sameSignature(wanted, found)) {
       const but = found ? `that exports ${formatSignature(found, true)}` : "no module before it exports that";
       throw new LinkError(`module ${this.name} imports ${formatSignature(wanted)} from ${module}, but ${but}`);
     }
