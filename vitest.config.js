@@ -1,13 +1,15 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
+/** These need Chromium or npm's registry, so each folder has a mode and a command of its own. */
+const APART = ["browser", "package"];
+
 export default defineConfig(({ mode }) => ({
   // Generated code imports the client by this name, and must get the one that the tests use.
   resolve: { alias: { "skerry/client": fileURLToPath(new URL("host/client/index.ts", import.meta.url)) } },
   test: {
-    // Those in test/browser need Chromium, so they have a command of their own.
-    include: [mode === "browser" ? "test/browser/**/*.test.ts" : "test/**/*.test.ts"],
-    exclude: mode === "browser" ? [] : ["test/browser/**"],
+    include: [APART.includes(mode) ? `test/${mode}/**/*.test.ts` : "test/**/*.test.ts"],
+    exclude: APART.filter((folder) => folder !== mode).map((folder) => `test/${folder}/**`),
     // Tests compile modules and start processes; these only end a test that hangs.
     testTimeout: 120_000,
     hookTimeout: 240_000,

@@ -5,10 +5,10 @@ import { packageFile } from "../../host/build/package-files.js";
 import { atEnd, scratchDir } from "./scratch.js";
 
 /** The command line of one user, with a SKERRY_HOME of their own. */
-export function commandLine(home = scratchDir()) {
+export function commandLine(home = scratchDir(), program = packageFile("dist/cli/main.js"), cwd = undefined) {
   function start(args, options = {}) {
     const env = { ...process.env, SKERRY_HOME: home };
-    const child = spawn(process.execPath, [packageFile("dist/cli/main.js"), ...args], { env, ...options });
+    const child = spawn(process.execPath, [program, ...args], { env, cwd, ...options });
     const output = { stdout: "", stderr: "" };
     child.stdout.setEncoding("utf8").on("data", (text) => (output.stdout += text));
     child.stderr.setEncoding("utf8").on("data", (text) => (output.stderr += text));
