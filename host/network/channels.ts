@@ -6,9 +6,11 @@ import type { Particle } from "../particle/particle.js";
 import { FrameChannel, type FrameListener } from "./frame-channel.js";
 import { noticeProtocol } from "./notice-frame.js";
 import { particleProtocol } from "./particle-frame.js";
+import { Starters } from "./starters.js";
 
 /** The two protocols that every Skerry peer speaks. */
 export class Channels {
+  readonly starters = new Starters();
   readonly #particles: FrameChannel<Particle>;
   readonly #notices: FrameChannel<Notice>;
   /** Connections to peers that take no notices, such as js-client. */
@@ -16,7 +18,10 @@ export class Channels {
 
   constructor(libp2p: Libp2p, receiver: Receiver, onGarbage?: FrameListener<unknown>["onGarbage"]) {
     this.#particles = new FrameChannel(libp2p, particleProtocol, {
-      onMessage: (particle, sender) => receiver.receive(particle, sender),
+      onMessage: (particle, sender, connection) => {
+        if (sender === particle.initPeerId) this.starters.add(connection, particle.signature);
+        return receiver.receive(particle, sender);
+      },
       onGarbage,
     });
     this.#notices = new FrameChannel(libp2p, noticeProtocol, {

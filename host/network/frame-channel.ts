@@ -14,7 +14,7 @@ export interface FrameProtocol<Message> {
 
 export interface FrameListener<Message> {
   /** A promise pauses the stream until it settles. */
-  onMessage(message: Message, sender: string): Promise<void> | undefined | void;
+  onMessage(message: Message, sender: string, connection: Connection): Promise<void> | undefined | void;
   /** A peer sent what is no message, and its stream was reset. */
   onGarbage?: ((error: Error, sender: string) => void) | undefined;
 }
@@ -41,13 +41,9 @@ export class FrameChannel<Message> {
   }
 
   async start(): Promise<void> {
-    await this.#libp2p.handle(
-      this.#protocol.id,
-      (stream, { remotePeer }) => this.#read(stream, remotePeer.toString()),
-      {
-        maxInboundStreams: MAX_STREAMS_PER_CONNECTION,
-      },
-    );
+    await this.#libp2p.handle(this.#protocol.id, (stream, connection) => this.#read(stream, connection), {
+      maxInboundStreams: MAX_STREAMS_PER_CONNECTION,
+    });
   }
 
   /** Settles when the message is with the transport. */
@@ -66,9 +62,10 @@ export class FrameChannel<Message> {
     await writer.write(frame);
   }
 
-  #read(stream: Stream, sender: string): void {
+  #read(stream: Stream, connection: Connection): void {
+    const sender = connection.remotePeer.toString();
     new FrameReader(stream, this.#protocol.maxFrameBytes, {
-      onFrame: (frame) => this.#listener.onMessage(this.#protocol.decode(frame), sender),
+      onFrame: (frame) => this.#listener.onMessage(this.#protocol.decode(frame), sender, connection),
       hold: (bytes) => {
         if (!this.#undelivered.take(sender, bytes)) throw new RangeError("too many of its frames are unfinished");
       },

@@ -166,17 +166,19 @@ export class NodeNetwork implements Transport {
     await this.#channels.send(
       particle,
       peerId,
-      this.#connectionTo(peerId) ?? this.kademlia.connect(parsePeerId(peerId)),
+      this.#connectionTo(peerId, particle.signature) ?? this.kademlia.connect(parsePeerId(peerId)),
     );
   }
 
   async sendNotice(notice: Notice, peerId: string): Promise<void> {
-    await this.#channels.sendNotice(notice, this.#connectionTo(peerId));
+    await this.#channels.sendNotice(notice, this.#connectionTo(peerId, notice.particle));
   }
 
-  /** The newest, since a client that has come back may have left a dead one behind. */
-  #connectionTo(peerId: string): Connection | undefined {
-    return this.#connections.get(peerId)?.findLast(({ status }) => status === "open");
+  /** The one that started the particle. Else the newest, since a client that has come back may have left a dead one. */
+  #connectionTo(peerId: string, signature?: Uint8Array): Connection | undefined {
+    const open = this.#connections.get(peerId)?.filter(({ status }) => status === "open") ?? [];
+    if (open.length < 2 || !signature) return open.at(-1);
+    return open.findLast((each) => this.#channels.starters.hasStarted(each, signature)) ?? open.at(-1);
   }
 
   #track(changed: Connection, added: readonly Connection[]): void {

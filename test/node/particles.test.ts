@@ -101,3 +101,14 @@ test("many large particles at once all arrive", async () => {
   const echoes = await Promise.all(texts.map((text) => client.call("op", "identity", [text], { peer: far.peerId })));
   expect(echoes.every((echo, index) => echo === texts[index])).toBe(true);
 });
+
+test("clients that hold one key each get their own answers and reports", async () => {
+  const [relay, { keyPair }] = [await startNode(), newKey()];
+  const twins = [await startClient(relay, { keyPair }), await startClient(relay, { keyPair })];
+  expect(await Promise.all(twins.map((twin, index) => twin.call("op", "identity", [index])))).toEqual([0, 1]);
+  for (const twin of twins) {
+    await expect(twin.call("op", "noop", [], { peer: newKey().peerId })).rejects.toMatchObject({
+      name: "ParticleDroppedError",
+    });
+  }
+});
