@@ -5,6 +5,7 @@ export function count(amount: number, noun?: string): string {
 }
 
 export function time(ms: number): string {
+  if (ms < 0.9995) return `${Math.round(ms * 1000)} µs`;
   if (ms < 1000) return `${ms.toFixed(ms < 10 ? 1 : 0)} ms`;
   if (ms < 60_000) return `${(ms / 1000).toFixed(ms < 10_000 ? 1 : 0)} s`;
   const minutes = Math.floor(ms / 60_000);
