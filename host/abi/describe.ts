@@ -25,7 +25,7 @@ export function describeInterface({ exports }: ModuleInterface): InterfaceDescri
 }
 
 /** The records that the signatures use, each after those that it contains. */
-export function recordsOf(signatures: readonly Signature[]): RecordType[] {
+function recordsOf(signatures: readonly Signature[]): RecordType[] {
   const records = new Set<RecordType>();
   const visit = (type: ValueType | undefined): void => {
     if (type?.kind === "array") visit(type.element);

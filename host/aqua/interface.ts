@@ -1,10 +1,21 @@
 // Writes a service's interface as Aqua, whose spelling of types the description already has.
 import type { InterfaceDescription } from "../abi/describe.js";
+import { AquaError } from "./errors.js";
 
 type Pairs = readonly (readonly [name: string, type: string])[];
 
 /** A file that Aqua code can import. With an id, the service needs no resolving. */
 export function aquaDefinition(name: string, description: InterfaceDescription, id?: string): string {
+  const members = [
+    ...description.function_signatures.map((signature) => signature.name),
+    ...description.record_types.flatMap(({ fields }) => fields.map(([field]) => field)),
+  ];
+  const unfit = members.find((member) => !/^[a-z]\w*$/.test(member));
+  if (unfit !== undefined) {
+    throw new AquaError(
+      `Aqua's functions and fields start with a to z and go on in ASCII; rename ${unfit} in the module`,
+    );
+  }
   const records = new Set(description.record_types.map((record) => record.name));
   // Aqua's types start with a capital, and its arguments do not. Neither name travels with a call.
   const typeOf = (type: string): string =>

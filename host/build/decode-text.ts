@@ -10,7 +10,7 @@ export function decodeText(bytes: Uint8Array, fault: (line: number, reason: stri
   }
 }
 
-function detectEncoding([first, second]: Uint8Array): string {
+export function detectEncoding([first, second]: Uint8Array): string {
   // Without a mark, UTF-16 shows in the zero byte of its first character, which is ASCII in all our formats.
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "UTF-16LE";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "UTF-16BE";

@@ -16,7 +16,7 @@ export async function withTrace<Result>(
   }
 }
 
-export function formatHops(hops: readonly Hop[]): string {
+function formatHops(hops: readonly Hop[]): string {
   const time = (ms: number): string => `${ms.toFixed(1)} ms`;
   const lines = hops.flatMap(({ peer, ms, interpreterMs, calls, callCount, to, error }, index) => [
     `${`${index + 1}.`.padStart(3)} ${peer}${peer === hops[0]?.peer ? " (you)" : ""}  ${time(ms)}, ${time(interpreterMs)} of it interpreting`,

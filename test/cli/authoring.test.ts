@@ -84,3 +84,10 @@ test("the Aqua that interface prints compiles, with every type", async () => {
   writeFileSync(join(root, "user.aqua"), user);
   expect((await compileAqua(join(root, "user.aqua"))).functions.pass.script).toContain("echo_record");
 });
+
+test("a name that Aqua cannot have is refused by interface, and not later by the compiler", async () => {
+  const source = join(scratchDir(), "loud.ts");
+  writeFileSync(source, "export function Shout(): void {}");
+  const { stderr } = await skerry.run("interface", "--aqua", await fixtureFile(source));
+  expect(stderr).toContain("rename Shout in the module");
+});

@@ -163,6 +163,21 @@ test("it reloads when a source has changed, also after one that did not compile"
   expect(rest.at(-1)).toBe("result: 3");
 });
 
+test("piped text may be UTF-16, and bytes that are no text are refused", async () => {
+  const piped = (bytes) => {
+    const { child, ended } = skerry.start(["repl"], { cwd: directory });
+    child.stdin.end(bytes);
+    return ended;
+  };
+  const command = 'call echo echo_string "é"\r\n';
+  expect(await piped(Buffer.from(`\ufeff${command}`, "utf16le"))).toMatchObject({ code: 0, stdout: 'result: "é"\n' });
+  expect(await piped(Buffer.from(command, "latin1"))).toMatchObject({
+    code: 1,
+    stdout: "",
+    stderr: "error: the input is not valid UTF-8; send it as UTF-8\n",
+  });
+});
+
 test("a configuration that cannot load ends it with one message", async () => {
   expect(await skerry.run("repl", packageFile("nothing.toml"))).toMatchObject({
     code: 1,

@@ -6,6 +6,7 @@ import { readModuleDefinition, readServiceDefinition, startService } from "../..
 import { temporaryDatabase } from "../../runtime/temporary-database.js";
 import { SHOW_BUILDS } from "../commands/build.js";
 import { printProgress } from "../output.js";
+import { hasChangedSince } from "../watch-files.js";
 
 /** What the user has asked for: a configuration, then modules that are added (with a path) or taken out. */
 interface Recipe {
@@ -87,8 +88,10 @@ export class Workbench {
   }
 
   async #follow(recipe: Recipe, databaseFile = this.#database.file): Promise<void> {
-    const versions = new Map<string, string>();
-    const read = await definitionOf(recipe, { ...SHOW_BUILDS, onInput: (path) => versions.set(path, versionOf(path)) });
+    const [versions, startedAt] = [new Map<string, string>(), Date.now()];
+    const onInput = (path: string): unknown =>
+      versions.set(path, hasChangedSince(path, startedAt) ? "old" : versionOf(path));
+    const read = await definitionOf(recipe, { ...SHOW_BUILDS, onInput });
     const definition = { ...read, databaseFile: read.databaseFile ?? databaseFile };
     // A database has one owner at a time, so the old service must go before the new one comes.
     const shareDatabase =

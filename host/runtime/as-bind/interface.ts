@@ -22,7 +22,7 @@ export function isAsBind(wasm: WebAssembly.Module): boolean {
   return has(BINDINGS_SECTION) && !has(SECTION_NAME);
 }
 
-export function bindingsOf(wasm: WebAssembly.Module): Bindings {
+function bindingsOf(wasm: WebAssembly.Module): Bindings {
   return JSON.parse(new TextDecoder().decode(WebAssembly.Module.customSections(wasm, BINDINGS_SECTION)[0]));
 }
 
