@@ -136,6 +136,12 @@ test.each([
   await expect(loadService(writeConfig(toml))).rejects.toThrow(message);
 });
 
+test("a module that is given in place of a configuration is told from one", async () => {
+  await expect(loadService(WASM)).rejects.toThrow(
+    "is a module, and no Config.toml; write one whose [[module]] has it as load_from",
+  );
+});
+
 test("Config.toml.example runs as it stands", async () => {
   const service = await loadService(packageFile("Config.toml.example"), { inline: true });
   expect(await service.call("greeting", ["ann"])).toBe("Hi, Ann");

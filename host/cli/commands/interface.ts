@@ -16,7 +16,7 @@ interface Described {
   readonly description: InterfaceDescription;
 }
 
-const LOCAL_PATH = /\.(toml|wasm)$|^\.{0,2}[\\/]|^\.\.?$/i;
+const LOCAL_PATH = /\.(toml|wasm|ts)$|^\.{0,2}[\\/]|^\.\.?$/i;
 
 export function addInterfaceCommand(program: Command): void {
   const command = program

@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { buildModule } from "../../build/index.js";
 import { packageFile } from "../../build/package-files.js";
 import type { ModuleDefinition, ServiceDefinition } from "../definition.js";
+import { ConfigError } from "../errors.js";
 import { MAX_MODULE_BYTES, WASM_PAGE_BYTES } from "../limits.js";
 import { readUserFile } from "../text-file.js";
 import { checkKeys, readJson, readToml } from "./parse.js";
@@ -40,6 +41,10 @@ export async function readServiceConfig(
   { onWarning = printWarning, onInput }: ReadOptions = {},
 ): Promise<ServiceConfig> {
   const file = kindAt(path) === "directory" ? join(path, "Config.toml") : path;
+  if (/\.(wasm|ts)$/i.test(file)) {
+    const key = /ts$/i.test(file) ? "source" : "load_from";
+    throw new ConfigError(`${file} is a module, and no Config.toml; write one whose [[module]] has it as ${key}`);
+  }
   onInput?.(resolve(file));
   const directory = dirname(resolve(file));
   const keys = checkKeys(file, await readToml(file), serviceSchema, onWarning);
