@@ -25,7 +25,8 @@ const step = (title) => console.log(`\n${title}`);
 const detail = (text) => console.log(text.replace(/^/gm, "   "));
 
 async function startNode(name, bootstrap) {
-  const node = await createNode({ dataDir: join(scratch, name), tcpPort: 0, wsPort: 0, bootstrap });
+  // In the last step the relay would warn, rightly, that it cannot reach the host.
+  const node = await createNode({ dataDir: join(scratch, name), tcpPort: 0, wsPort: 0, bootstrap, logLevel: "error" });
   cleanUps.unshift(() => node.stop());
   detail(`${name.padEnd(6)} ${node.addresses.tcp}`);
   return node;

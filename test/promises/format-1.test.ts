@@ -1,5 +1,5 @@
 // format-1/ is a data directory as the first release wrote it, with each database as SQL and each module in base64.
-// Every later release must open it whole, so it is never edited or made anew.
+// Every later release must open it whole, so it is never edited or made anew. Its key is 32 bytes of 1.
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import sqlite from "node-sqlite3-wasm";
