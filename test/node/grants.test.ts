@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { deployService } from "../../host/node/deploy.js";
@@ -28,6 +28,11 @@ test("a binary that is not allowed, or only for other modules, is refused with t
   await expect(deployed({}, binary)).rejects.toThrow("its operator can name it under [binaries]");
   await expect(deployed(only("other"), binary)).rejects.toThrow(`add ${hash} to binaries.tool.modules`);
   expect(await (await deployed(only(hash), binary)).call("run", [])).toMatchObject({ ret_code: 0 });
+});
+
+test("a module that only mounts a binary learns where the vault is", async () => {
+  const { call, dataDir } = await deployed({ binaries: { tool: "echo" } }, binary);
+  expect(await call("host_path", "/tmp/vault")).toBe(realpathSync(join(dataDir, "scratch/vault")));
 });
 
 test("a mapped directory is the service's own, whatever path the upload names, and goes with the service", async () => {
