@@ -1,4 +1,5 @@
 import * as wasi from "@assemblyscript/wasi-shim/assembly/bindings/wasi_snapshot_preview1";
+import { Utf8 } from "./utf8";
 
 const FIRST_DIRECTORY = 3;
 const FOLLOW_LINKS = wasi.lookupflags.SYMLINK_FOLLOW;
@@ -33,8 +34,7 @@ export namespace files {
   }
 
   export function readText(path: string): string {
-    const content = read(path);
-    return String.UTF8.decodeUnsafe(content.dataStart, content.length);
+    return new Utf8(read(path)).toString();
   }
 
   /** Creates or replaces the file. */
@@ -47,7 +47,7 @@ export namespace files {
   }
 
   export function writeText(path: string, text: string): void {
-    write(path, Uint8Array.wrap(String.UTF8.encode(text, false, String.UTF8.ErrorMode.REPLACE)));
+    write(path, Utf8.from(text).bytes);
   }
 
   export function remove(path: string): void {

@@ -1,6 +1,6 @@
 import type { Field, ModuleInterface, RecordType, Signature, ValueType } from "./types.js";
 
-type Pairs = readonly (readonly [name: string, type: string])[];
+export type Pairs = readonly (readonly [name: string, type: string])[];
 
 /** An interface as `srv.get_interface` gives it. */
 export interface InterfaceDescription {

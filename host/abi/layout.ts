@@ -53,24 +53,21 @@ export function layOut({ fields }: RecordType): { offsets: number[]; size: numbe
 
 /** Values cross by position and type; names play no part. */
 export function sameSignature(a: Signature, b: Signature): boolean {
-  return sameFields(a.parameters, b.parameters) && sameLayout(a.result, b.result);
-}
-
-function sameLayout(a: ValueType | undefined, b: ValueType | undefined): boolean {
   // Equal layouts get equal numbers, so a record is looked at once however often it is used.
   const numbers = new Map<string, number>();
   const numberOf = perType((type): number => {
-    const parts =
-      type.kind === "record" ? type.fields.map((field) => field.type) : "element" in type ? [type.element] : [];
-    const layout = `${type.kind} ${parts.map(numberOf)}`;
+    const layout = `${type.kind} ${partsOf(type).map(numberOf)}`;
     if (!numbers.has(layout)) numbers.set(layout, numbers.size);
     return numbers.get(layout) as number;
   });
-  return (a && numberOf(a)) === (b && numberOf(b));
+  const layoutOf = ({ parameters, result }: Signature): string =>
+    `${parameters.map(({ type }) => numberOf(type))} -> ${result && numberOf(result)}`;
+  return layoutOf(a) === layoutOf(b);
 }
 
-function sameFields(a: RecordType["fields"], b: RecordType["fields"]): boolean {
-  return a.length === b.length && a.every(({ type }, index) => sameLayout(type, b[index]?.type));
+function partsOf(type: ValueType): ValueType[] {
+  if (type.kind === "record") return type.fields.map((field) => field.type);
+  return type.kind === "array" ? [type.element] : [];
 }
 
 /** Builds once for each type what `build` makes of it. */

@@ -1,8 +1,6 @@
 // Writes a service's interface as Aqua, whose spelling of types the description already has.
-import type { InterfaceDescription } from "../abi/describe.js";
+import type { InterfaceDescription, Pairs } from "../abi/describe.js";
 import { AquaError } from "./errors.js";
-
-type Pairs = readonly (readonly [name: string, type: string])[];
 
 /** A file that Aqua code can import. With an id, the service needs no resolving. */
 export function aquaDefinition(name: string, description: InterfaceDescription, id?: string): string {

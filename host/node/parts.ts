@@ -10,6 +10,7 @@ import type { Identity } from "../particle/identity.js";
 import { identityOf } from "../particle/node-identity.js";
 import { InterpreterPool } from "../particle/threads/index.js";
 import { nodeCrypto } from "../runtime/crypto.js";
+import { MIB } from "../runtime/limits.js";
 import { dispatcher } from "./dispatcher.js";
 import { homeFiles } from "./home.js";
 import { readOrCreateSeed, readSeed } from "./key-file.js";
@@ -55,8 +56,6 @@ export interface NodeParts {
 
 /** Registers what must be undone at the end, or if a later step fails. */
 export type Defer = (undo: () => unknown) => void;
-
-const MIB = 2 ** 20;
 
 export async function assemble(settings: NodeSettings, clock: () => number, defer: Defer): Promise<NodeParts> {
   const { limits } = settings;

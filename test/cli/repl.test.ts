@@ -32,10 +32,14 @@ writeConfig(
   directory,
 );
 
-async function repl(...lines) {
+function piped(input) {
   const { child, ended } = skerry.start(["repl"], { cwd: directory });
-  child.stdin.end(lines.join("\n"));
-  const { code, stdout, stderr } = await ended;
+  child.stdin.end(input);
+  return ended;
+}
+
+async function repl(...lines) {
+  const { code, stdout, stderr } = await piped(lines.join("\n"));
   return { code, stderr, lines: stdout.trimEnd().split("\n") };
 }
 
@@ -164,11 +168,6 @@ test("it reloads when a source has changed, also after one that did not compile"
 });
 
 test("piped text may be UTF-16, and bytes that are no text are refused", async () => {
-  const piped = (bytes) => {
-    const { child, ended } = skerry.start(["repl"], { cwd: directory });
-    child.stdin.end(bytes);
-    return ended;
-  };
   const command = 'call echo echo_string "é"\r\n';
   expect(await piped(Buffer.from(`\ufeff${command}`, "utf16le"))).toMatchObject({ code: 0, stdout: 'result: "é"\n' });
   expect(await piped(Buffer.from(command, "latin1"))).toMatchObject({

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { CallParameters } from "../../abi/call-parameters.js";
+import { isObject } from "../flags.js";
 
 /** Marine's names for the fields, in each generation of its REPL. */
 const OLDER_NAMES: Readonly<Record<string, string>> = {
@@ -13,7 +14,7 @@ const OLDER_NAMES: Readonly<Record<string, string>> = {
 
 const text = z.string().default("");
 const renamed = (value: unknown): unknown =>
-  typeof value === "object" && value !== null && !Array.isArray(value)
+  isObject(value)
     ? Object.fromEntries(Object.entries(value).map(([key, inner]) => [OLDER_NAMES[key] ?? key, inner]))
     : value;
 
@@ -38,6 +39,7 @@ const parameters = z.strictObject({
   serviceId: text,
   ownerId: text,
   hostId: text,
+  // Taken for Marine's sake. There are no workers, so a module reads hostId here.
   workerId: text,
   tetraplets: z.array(z.array(tetraplet)).default([]),
 });

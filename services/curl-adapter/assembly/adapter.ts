@@ -1,4 +1,4 @@
-import { MountedBinaryResult } from "skerry/assembly";
+import { MountedBinaryResult, Utf8 } from "skerry/assembly";
 import { Parameter, Response } from "./records";
 
 @external("host", "curl")
@@ -31,15 +31,12 @@ function request(url: string, options: string[]): Response {
   const fixed = ["--disable", "--silent", "--show-error", "--globoff", "--max-time", MAX_SECONDS];
   const result = curl(fixed.concat(options).concat(["--write-out", "%{http_code}", "--url", url]));
   if (result.error.length) return failure(result.error);
-  if (result.ret_code != 0) return failure(textOf(result.stderr).trim());
+  if (result.ret_code != 0) return failure(new Utf8(result.stderr).toString().trim());
   const end = result.stdout.length - STATUS_DIGITS;
-  return { status: u16.parse(textOf(result.stdout.subarray(end))), body: result.stdout.subarray(0, end), error: "" };
+  const status = u16.parse(new Utf8(result.stdout.subarray(end)).toString());
+  return { status, body: result.stdout.subarray(0, end), error: "" };
 }
 
 function failure(error: string): Response {
   return { status: 0, body: new Uint8Array(0), error };
-}
-
-function textOf(bytes: Uint8Array): string {
-  return String.UTF8.decodeUnsafe(bytes.dataStart, bytes.length);
 }

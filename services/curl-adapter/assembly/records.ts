@@ -1,3 +1,5 @@
+import { Utf8 } from "skerry/assembly";
+
 /** A parameter of a URL's query, as plain text: the adapter escapes it. */
 export class Parameter {
   name: string = "";
@@ -12,6 +14,6 @@ export class Response {
   error: string = "";
 
   text(): string {
-    return String.UTF8.decodeUnsafe(this.body.dataStart, this.body.length);
+    return new Utf8(this.body).toString();
   }
 }
